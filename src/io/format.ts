@@ -1,0 +1,70 @@
+import type { Batch } from '../engine/batch.js';
+import type { Warning } from '../udf/errors.js';
+import type { ValueType } from '../udf/record.js';
+import type { ReadOptions, WriteOptions } from './options.js';
+
+/** A file or a pipe, with any gzip layer already removed. */
+export interface Input {
+  /** How messages name it. */
+  readonly name: string;
+  /** Whether `chunks` may be called more than once. A pipe is read once. */
+  readonly repeatable: boolean;
+  /** The bytes from the start. The caller may keep or change each chunk. */
+  chunks(): AsyncIterable<Uint8Array>;
+  /** Present for an uncompressed regular file. */
+  readonly seekable?: {
+    readonly path: string;
+    readonly size: number;
+    readAt(position: number, length: number): Promise<Uint8Array>;
+  };
+}
+
+export interface ReadRequest {
+  readonly input: Input;
+  readonly options: ReadOptions;
+  /**
+   * Given the header, the columns that formulas read, each with the type they declare for it
+   * (`unknown` where they declare none, or disagree). It throws if the formulas do not bind.
+   */
+  readonly demands?: (names: readonly string[]) => ReadonlyMap<string, ValueType>;
+  /** The output is CSV or TSV too, so every column that is not computed must keep its text. */
+  readonly keepText?: boolean;
+  /** The caller holds the whole table, so a reader may look at every row before it settles types. */
+  readonly whole?: boolean;
+  readonly warn: (warning: Warning) => void;
+}
+
+export interface WriteRequest {
+  /** How messages name the output. */
+  readonly name: string;
+  readonly options: WriteOptions;
+}
+
+/** What each file format provides. Formats load on first use. */
+export interface Format {
+  /** Yields at least one batch, perhaps of no rows. All have the same fields. */
+  read(request: ReadRequest): AsyncIterable<Batch>;
+  /**
+   * Takes at least one batch. Names are the same in all of them, but a column whose type comes from
+   * its values can differ between batches, most often as Arrow's Null type until the first value.
+   */
+  write(batches: AsyncIterable<Batch>, request: WriteRequest): AsyncIterable<Uint8Array>;
+  /** Present where pieces of a file can be decoded apart, on other threads. */
+  readonly pieces?: PieceReader;
+  /** Present where the output is its batches' bytes end to end, so other threads can encode them. */
+  readonly encode?: (batch: Batch, request: WriteRequest, first: boolean) => Uint8Array;
+}
+
+/** `read` gives the same batches as `decode` on each piece of `split`. */
+export interface PieceReader {
+  split(request: ReadRequest): AsyncIterable<Piece>;
+  decode(piece: Piece): Batch | Promise<Batch>;
+}
+
+/** Survives `postMessage`. */
+export interface Piece {
+  /** Owns its buffer, which may be transferred. */
+  readonly bytes: Uint8Array;
+  /** Whatever else the format needs to decode it: dialect, types, first line. */
+  readonly context: unknown;
+}

@@ -1,0 +1,87 @@
+/**
+ * The signature record: what the transformer writes into compiled code, and the runtime reads.
+ *
+ * Published libraries hold records, so this is a stored format. A record is JSON data, written as
+ * an object literal with quoted keys in the third argument:
+ *
+ *     udf(fn, options ?? void 0, record)        udf.series(fn, options ?? void 0, record)
+ *     @udf(options ?? void 0, void 0, record)   @udf.series(options ?? void 0, void 0, record)
+ *
+ * An optional key may be added within a version only if a runtime that ignores it stays correct.
+ */
+export const RECORD_VERSION = 1;
+
+export interface SignatureRecord {
+  /** The format version. The key also tells a record from a decorator's property descriptor. */
+  readonly autoudf: number;
+  /** The variable, property, method or function name, where there is one. */
+  readonly name?: string;
+  /** Relative to the nearest package or tsconfig, so that builds hold no machine paths. */
+  readonly file?: string;
+  readonly line?: number;
+  /** Without a `this` parameter. */
+  readonly params: readonly ParamRecord[];
+  readonly returns: ValueType;
+  /** The result depends on the arguments alone, and a call changes nothing. */
+  readonly pure?: true;
+  /** Present where the whole function is arithmetic that a kernel computes identically. */
+  readonly body?: Body;
+}
+
+export interface ParamRecord {
+  /** For a destructured property, its key. Empty for a destructured parameter itself. */
+  readonly name: string;
+  /** As declared: for a rest parameter the list; without the `undefined` that `?` or a default adds. */
+  readonly type: ValueType;
+  /** Marked with `?`. */
+  readonly optional?: true;
+  readonly rest?: true;
+  /** The default's source text. It is shown and never evaluated. */
+  readonly default?: string;
+  /** The properties of a destructured parameter, which bind one by one. */
+  readonly properties?: readonly ParamRecord[];
+}
+
+export type ValueType = Shape & {
+  /** `| null` */
+  readonly null?: true;
+  /** `| undefined` */
+  readonly undefined?: true;
+};
+
+export type Shape =
+  /** No annotation, `any`, `unknown`, or an unconstrained type parameter. */
+  | { readonly kind: 'unknown' }
+  /** Only `null`, `undefined`, `void` or `never`. */
+  | { readonly kind: 'null' }
+  /** `values` lists the members of an enum or a literal union. */
+  | { readonly kind: 'number'; readonly values?: readonly number[] }
+  | { readonly kind: 'string'; readonly values?: readonly string[] }
+  | { readonly kind: 'bigint' | 'boolean' | 'date' | 'binary' }
+  | { readonly kind: 'list'; readonly item: ValueType }
+  /** A fixed number of required items. */
+  | { readonly kind: 'tuple'; readonly items: readonly ValueType[] }
+  /** An object type of data properties. An optional property has `undefined` set. */
+  | { readonly kind: 'struct'; readonly fields: readonly StructField[] }
+  /** `Record<string, T>`, or any object with a string index. */
+  | { readonly kind: 'record'; readonly value: ValueType }
+  | { readonly kind: 'map'; readonly key: ValueType; readonly value: ValueType }
+  /** Members of different kinds. Nullability sits on the union, not on them. */
+  | { readonly kind: 'union'; readonly members: readonly ValueType[] }
+  | { readonly kind: 'series'; readonly item: ValueType }
+  | { readonly kind: 'promise' }
+  /** What no column can hold, but a constant can: a function, a Set, an object with methods. */
+  | { readonly kind: 'opaque'; readonly text: string };
+
+export interface StructField {
+  readonly name: string;
+  readonly type: ValueType;
+}
+
+export interface Body {
+  /** In evaluation order. Operands are positions of earlier nodes, and the last node is the result. */
+  readonly nodes: readonly BodyNode[];
+}
+
+/** A number is kept as text, since JSON has no -0, infinities or NaN. */
+export type BodyNode = readonly [op: 'number', text: string] | readonly [op: string, ...operands: number[]];
