@@ -1,16 +1,29 @@
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import autoudf from './transformer/vite.js';
+
+const source = (path: string) => fileURLToPath(new URL(`src/${path}`, import.meta.url));
 
 const suite = (name: string, include: string[], exclude: string[] = []) => ({
+  // Files named *.plain.test.* show what happens without the transformer.
+  plugins: [autoudf({ exclude: /\.plain\.test\./ })],
   extends: true as const,
   test: { name, include, exclude: ['**/node_modules/**', '**/fixtures/**', ...exclude] },
 });
 
 export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^autoudf$/, replacement: source('index.ts') },
+      { find: /^autoudf\/(io|sql)$/, replacement: source('$1/index.ts') },
+    ],
+  },
   test: {
     testTimeout: 120_000,
     hookTimeout: 600_000,
+    globalSetup: ['test/support/cache.ts'],
     projects: [
-      suite('unit', ['test/**/*.test.ts'], ['test/{data,toolchains,spark}/**']),
+      suite('unit', ['test/**/*.test.{ts,js}'], ['test/{data,toolchains,spark}/**']),
       suite('data', ['test/data/**/*.test.ts']),
       suite('toolchains', ['test/toolchains/**/*.test.ts']),
     ],

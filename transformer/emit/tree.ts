@@ -1,0 +1,62 @@
+import type TS from 'typescript';
+import type { Site } from '../record/sites.js';
+
+/** Writes records into a syntax tree. `host` is the compiler that made the tree: kinds differ by version. */
+export function writeIntoTree(
+  host: typeof TS,
+  context: TS.TransformationContext,
+  source: TS.SourceFile,
+  sites: readonly Site[],
+): TS.SourceFile {
+  const { factory } = context;
+  const parsed = host.getOriginalNode(source) as TS.SourceFile;
+
+  function literal(value: unknown): TS.Expression {
+    if (typeof value === 'string') return factory.createStringLiteral(value);
+    if (typeof value === 'boolean') return value ? factory.createTrue() : factory.createFalse();
+    if (typeof value === 'number') {
+      const size = factory.createNumericLiteral(Math.abs(value));
+      return value < 0 ? factory.createPrefixMinus(size) : size;
+    }
+    if (Array.isArray(value)) return factory.createArrayLiteralExpression(value.map(literal));
+    if (value === null) return factory.createNull();
+    const entries = Object.entries(value as object).filter(([, item]) => item !== undefined);
+    return factory.createObjectLiteralExpression(
+      entries.map(([key, item]) =>
+        factory.createPropertyAssignment(factory.createStringLiteral(key), literal(item)),
+      ),
+    );
+  }
+
+  function withRecord(given: readonly TS.Expression[], site: Site): TS.Expression[] {
+    return [given[0] ?? factory.createVoidZero(), given[1] ?? factory.createVoidZero(), literal(site.record)];
+  }
+
+  const waiting = new Map(sites.map((site) => [`${site.start}:${site.end}`, site]));
+
+  function visit(node: TS.Node): TS.Node {
+    // An earlier transformer may have replaced the node, and then its original has the position.
+    const original = host.getOriginalNode(node);
+    const key =
+      original.pos >= 0 && host.isExpression(node) ? `${original.getStart(parsed)}:${original.end}` : '';
+    const site = waiting.get(key);
+    waiting.delete(key);
+    const visited = host.visitEachChild(node, visit, context);
+    if (!site) return visited;
+    if (!host.isCallExpression(visited)) {
+      return host.setTextRange(
+        factory.createCallExpression(visited as TS.Expression, undefined, withRecord([], site)),
+        node,
+      );
+    }
+    if (visited.arguments.length > 2) return visited;
+    return factory.updateCallExpression(
+      visited,
+      visited.expression,
+      visited.typeArguments,
+      withRecord(visited.arguments, site),
+    );
+  }
+
+  return sites.length === 0 ? source : host.visitEachChild(source, visit, context);
+}

@@ -1,0 +1,34 @@
+import Module from 'node:module';
+import { readText } from './hooks.js';
+import { compileSource, isHandled, resolveImport } from './source.js';
+
+interface Loading {
+  readonly filename?: string | null;
+  _compile(code: string, file: string, format?: string): void;
+}
+
+/** Node 20 has no public hook for `require`. These two have stood for it since its first releases. */
+interface RequireInternals {
+  _extensions: Record<string, (module: Loading, file: string) => void>;
+  _resolveFilename(specifier: string, parent: Loading | undefined, ...rest: unknown[]): string;
+}
+
+export function hookRequire(): void {
+  const internals = Module as unknown as RequireInternals;
+  const { _extensions: extensions, _resolveFilename: resolveFilename } = internals;
+
+  internals._resolveFilename = function (specifier, parent, ...rest) {
+    const searchesElsewhere = (rest[1] as { paths?: unknown } | undefined)?.paths !== undefined;
+    const found =
+      parent?.filename && !searchesElsewhere ? resolveImport(specifier, parent.filename) : undefined;
+    return resolveFilename.call(this, found ?? specifier, parent, ...rest);
+  };
+
+  // Node sends every extension that it does not know to this one.
+  const loadJavaScript = extensions['.js'];
+  extensions['.js'] = (module, file) => {
+    const code = isHandled(file) ? compileSource(file, readText(file), 'commonjs') : undefined;
+    if (code === undefined) loadJavaScript(module, file);
+    else module._compile(code, file, 'commonjs');
+  };
+}

@@ -1,0 +1,10 @@
+/**
+ * Options of the Vite, Rollup, esbuild and webpack plugins.
+ *
+ * @example
+ * autoudf({ exclude: /\.generated\.ts$/ });
+ */
+export interface PluginOptions {
+  /** Files whose path matches get no records. Those under `node_modules` never do. */
+  readonly exclude?: RegExp;
+}

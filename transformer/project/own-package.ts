@@ -1,0 +1,36 @@
+import { dirname, join, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const here = fileURLToPath(import.meta.url);
+/** This package's tests run the transformer from its source, where there is no `dist` level. */
+const FROM_SOURCE = here.endsWith('.ts');
+
+export const TRANSFORMER_DIRECTORY = dirname(dirname(here));
+export const OWN_ROOT = join(TRANSFORMER_DIRECTORY, FROM_SOURCE ? '..' : '../..');
+
+const ENTRIES = new Map([
+  ['autoudf', 'index'],
+  ['autoudf/io', 'io/index'],
+  ['autoudf/sql', 'sql/index'],
+]);
+
+/** The running copy's module for `autoudf`, `autoudf/io` or `autoudf/sql`. */
+export function ownModule(specifier: string): string | undefined {
+  const entry = ENTRIES.get(specifier);
+  return entry && join(OWN_ROOT, 'dist/src', `${entry}.js`);
+}
+
+export function ownTypes(specifier: string): string | undefined {
+  const entry = ENTRIES.get(specifier);
+  return entry && join(OWN_ROOT, FROM_SOURCE ? `src/${entry}.ts` : `dist/src/${entry}.d.ts`);
+}
+
+/** A linked copy of this package is not under `node_modules`, so it is known by its place. */
+export function isOwnCode(file: string): boolean {
+  const path = join(file);
+  return ['dist', 'src', 'transformer'].some((folder) => path.startsWith(join(OWN_ROOT, folder) + sep));
+}
+
+export function isInstalled(file: string): boolean {
+  return /[\\/]node_modules[\\/]/.test(file);
+}

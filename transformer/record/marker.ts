@@ -1,0 +1,86 @@
+import type TS from 'typescript';
+import type { Inputs } from '../project/inputs.js';
+import { ts } from '../typescript.js';
+
+/** An expression without the parentheses and assertions around it, which change nothing at run time. */
+export function unwrap(node: TS.Expression): TS.Expression {
+  return isWrapper(node) ? unwrap(node.expression) : node;
+}
+
+export function isWrapper(node: TS.Node): node is TS.Expression & { expression: TS.Expression } {
+  return (
+    ts.isParenthesizedExpression(node) ||
+    ts.isAssertionExpression(node) ||
+    ts.isSatisfiesExpression(node) ||
+    ts.isNonNullExpression(node) ||
+    ts.isExpressionWithTypeArguments(node)
+  );
+}
+
+export function followAlias(symbol: TS.Symbol | undefined, checker: TS.TypeChecker): TS.Symbol | undefined {
+  return symbol && symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+}
+
+/** Knows `udf`, `udf.series` and `Series` by where they are declared, in any copy of this package. */
+export class Markers {
+  readonly #functions = new Set<TS.Type>();
+  readonly #checker: TS.TypeChecker;
+  readonly #inputs: Inputs;
+
+  constructor(program: TS.Program, inputs: Inputs) {
+    const checker = (this.#checker = program.getTypeChecker());
+    this.#inputs = inputs;
+    for (const source of program.getSourceFiles()) {
+      if (!/\/src\/(?:index|udf\/[^/]+?)(?:\.d)?\.ts$/.test(source.fileName) || !this.isOurs(source))
+        continue;
+      const module = checker.getSymbolAtLocation(source);
+      const udf = followAlias(module && checker.tryGetMemberInModuleExports('udf', module), checker);
+      if (!udf) continue;
+      const type = checker.getTypeOfSymbol(udf);
+      const series = type.getProperty('series');
+      this.#functions.add(type);
+      if (series) this.#functions.add(checker.getTypeOfSymbol(series));
+    }
+  }
+
+  isOurs(node: TS.Node): boolean {
+    const { fileName } = node.getSourceFile();
+    return fileName.includes('/src/') && this.#inputs.manifest(fileName).name === 'autoudf';
+  }
+
+  isUdf(expression: TS.Expression): boolean {
+    const node = unwrap(expression);
+    if (this.#functions.size === 0 || !this.#leadsToImport(node, 0)) return false;
+    return this.#functions.has(this.#checker.getTypeAtLocation(node));
+  }
+
+  /** Asking for the type of every callee would check the whole file, so syntax rules most out first. */
+  #leadsToImport(expression: TS.Expression, depth: number): boolean {
+    const node = unwrap(expression);
+    const leads = (next: TS.Expression) => depth < 16 && this.#leadsToImport(next, depth + 1);
+    if (
+      ts.isPropertyAccessExpression(node) ||
+      ts.isElementAccessExpression(node) ||
+      ts.isAwaitExpression(node)
+    ) {
+      return leads(node.expression);
+    }
+    if (ts.isCallExpression(node)) return ['import', 'require'].includes(node.expression.getText());
+    if (ts.isObjectLiteralExpression(node)) return true;
+    if (!ts.isIdentifier(node)) return false;
+    const symbol = this.#checker.getSymbolAtLocation(node);
+    if (symbol && symbol.flags & ts.SymbolFlags.Alias) return true;
+    let declaration: TS.Node | undefined = symbol?.valueDeclaration;
+    while (declaration && ts.isBindingElement(declaration)) declaration = declaration.parent.parent;
+    if (!declaration) return false;
+    if (ts.isParameter(declaration)) {
+      // The callback of `import('autoudf').then(…)`, or a parameter of type `typeof udf`.
+      const call = declaration.parent.parent;
+      if (declaration.type) return ts.isTypeQueryNode(declaration.type);
+      return ts.isCallExpression(call) && leads(call.expression) && /^import\b/.test(call.getText());
+    }
+    return (
+      ts.isVariableDeclaration(declaration) && !!declaration.initializer && leads(declaration.initializer)
+    );
+  }
+}

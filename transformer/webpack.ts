@@ -1,0 +1,13 @@
+import { plugin } from './plugin.js';
+import type { PluginOptions } from './plugin-options.js';
+
+/**
+ * The webpack plugin: records each UDF's signature, and lowers standard decorators.
+ *
+ * @example
+ * import autoudf from 'autoudf/webpack';
+ * export default { entry: './app.ts', plugins: [autoudf()] };
+ */
+export default function autoudf(options?: PluginOptions): { apply(compiler: object): void } {
+  return plugin.webpack(options);
+}
