@@ -1,0 +1,136 @@
+import { POWERS_OF_TEN, productError } from './exact.js';
+
+/** How a column writes its numbers. */
+export interface NumberStyle {
+  readonly decimal: '.' | ',';
+  /** Thousands marks are read. Only the user can say so, since `1,234` has two readings. */
+  readonly grouped: boolean;
+  /** The file may use a decimal comma, so `1.234` has two readings as well. */
+  readonly doubtsPoint: boolean;
+  /** Nobody said that these are numbers, so `007` and `+4930` are codes, which must keep their text. */
+  readonly keepsCodes: boolean;
+  /** The user said that these are numbers, so `$5`, `(5)` and `5-` are read too. */
+  readonly accounting: boolean;
+}
+
+const ZERO = 48;
+const MINUS = 45;
+
+/**
+ * Plain decimals of up to 19 digits, straight from bytes and correctly rounded. It stores the number
+ * itself, since returning a double would allocate. False means only "ask `parseNumber`".
+ */
+export function parsePlainNumber(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  mark: number,
+  values: Float64Array,
+  row: number,
+): boolean {
+  const negative = bytes[start] === MINUS;
+  const first = negative ? start + 1 : start;
+  let digits = 0;
+  let point = -1;
+  for (let at = first; at < end; at++) {
+    const digit = bytes[at] - ZERO;
+    if (digit >= 0 && digit <= 9) digits = digits * 10 + digit;
+    else if (digit === mark - ZERO && point < 0) point = at;
+    else return false;
+  }
+  const whole = (point < 0 ? end : point) - first;
+  const decimals = point < 0 ? 0 : end - point - 1;
+  if (whole === 0 || whole > 15 || decimals > 22 || (whole > 1 && bytes[first] === ZERO)) return false;
+  // Two exact operands make one correctly rounded division.
+  if (digits < 2 ** 53) values[row] = digits / POWERS_OF_TEN[decimals];
+  else if (digits >= 1e19 || !divideLong(bytes, first, end, point, values, row)) return false;
+  if (negative) values[row] = -values[row];
+  return true;
+}
+
+/** Digits past 2^53 are held as the sum of two doubles. It gives up when too near a tie to be sure. */
+function divideLong(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  point: number,
+  values: Float64Array,
+  row: number,
+): boolean {
+  let head = 0;
+  let tail = 0;
+  let scale = 1;
+  for (let at = start; at < end; at++) {
+    if (at === point) continue;
+    if (head < 1e14) head = head * 10 + (bytes[at] - ZERO);
+    else {
+      tail = tail * 10 + (bytes[at] - ZERO);
+      scale *= 10;
+    }
+  }
+  const divisor = POWERS_OF_TEN[end - point - 1];
+  const high = head * scale;
+  const low = productError(head, scale) + tail;
+  const quotient = high / divisor;
+  const correction = (high - quotient * divisor - productError(quotient, divisor) + low) / divisor;
+  values[row] = quotient + correction * (1 + 1e-12);
+  return values[row] === quotient + correction * (1 - 1e-12);
+}
+
+const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+const INFINITE = /^[+-]?(inf|Inf|INF|infinity|Infinity|INFINITY)$/;
+const NOT_A_NUMBER = /^[+-]?(nan|NaN|NAN)$/;
+const CODE = /^(-?0\d|\+\d+$)/;
+export const POINT_OR_THOUSANDS = /^[+-]?[1-9]\d{0,2}\.\d{3}$/;
+
+/** In threes, or in the twos and a three of India. */
+const grouping = (marks: string, decimal: string) =>
+  new RegExp(
+    `^[+-]?(?:[1-9]\\d{0,2}([${marks} '’\u00a0\u202f])\\d{3}(?:\\1\\d{3})*|[1-9]\\d?(?:[${marks}]\\d\\d)+[${marks}]\\d{3})(?:[${decimal}]\\d*)?$`,
+  );
+const GROUPED = { '.': grouping(',', '.'), ',': grouping('.', ',') };
+
+export function withoutAccounting(text: string): string {
+  return text
+    .replace(/^([(+-]?)\p{Sc}\s*|\s*\p{Sc}(?=\)?$)/u, '$1')
+    .replace(/^\((\d.*)\)$|^(\d.*)-$/, '-$1$2');
+}
+
+/** The number as JavaScript would write it, if the text is a decimal in this style. */
+function normalise(cell: string, style: NumberStyle): string | undefined {
+  let text = cell.trim().replace('\u2212', '-');
+  if (style.accounting) text = withoutAccounting(text);
+  if (style.doubtsPoint && POINT_OR_THOUSANDS.test(text)) return undefined;
+  if (style.grouped && GROUPED[style.decimal].test(text)) {
+    text = text.replace(style.decimal === '.' ? /[^\d.+-]/g : /[^\d,+-]/g, '');
+  }
+  if (style.decimal === ',') {
+    if (text.includes('.')) return undefined;
+    text = text.replace(',', '.');
+  }
+  return DECIMAL.test(text) && !(style.keepsCodes && CODE.test(text)) ? text : undefined;
+}
+
+/** Undefined unless a double holds the cell without losing a digit of its whole part. */
+export function parseNumber(cell: string, style: NumberStyle): number | undefined {
+  const text = normalise(cell, style);
+  if (text === undefined) {
+    const word = cell.trim();
+    if (INFINITE.test(word)) return word.startsWith('-') ? -Infinity : Infinity;
+    return NOT_A_NUMBER.test(word) ? NaN : undefined;
+  }
+  const value = Number(text);
+  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value === 0 && /^[^e]*[1-9]/i.test(text) ? undefined : value;
+  return Number.isFinite(value) && /e/i.test(text) ? value : undefined;
+}
+
+/** A whole number of any size. */
+export function parseInteger(cell: string, style: NumberStyle): bigint | undefined {
+  const text = normalise(cell, style);
+  const digits = text && /^([+-]?\d+)(\.0*)?$/.exec(text)?.[1];
+  if (digits) return BigInt(digits);
+  // An exponent is exact only where it leaves no digit behind the point.
+  const [, sign, whole, fraction = '', power] = /^([+-]?)(\d+)(?:\.(\d*?)0*)?e\+?(\d\d?)$/i.exec(text ?? '') ?? [];
+  if (!whole || fraction.length > Number(power)) return undefined;
+  return BigInt(sign + whole + fraction.padEnd(Number(power), '0'));
+}

@@ -1,0 +1,141 @@
+import { DataError } from '../../udf/errors.js';
+import type { ValueType } from '../../udf/record.js';
+import type { ReadRequest } from '../format.js';
+import { BlockReader } from './blocks.js';
+import { checkReadOptions } from './check-options.js';
+import { scratch } from './decode.js';
+import { readDialect } from './dialect.js';
+import { openSource } from './encoding.js';
+import { type Header, nameColumns, readHeader } from './header.js';
+import type { ColumnType, CsvReadOptions } from './options.js';
+import type { NumberStyle } from './parse-number.js';
+import { type Block, lineAt, show } from './problems.js';
+import { type Suspicion, suspectSubtotal, suspectTitle, suspectTotals, suspectUnits } from './stray-rows.js';
+import { provenDecimal, type Survey, surveyRow, takeSurvey } from './survey.js';
+import type { Syntax } from './syntax.js';
+
+export interface Tuning {
+  /** The format's own delimiter. */
+  readonly delimiter: string;
+  /** The size of the first block, which settles a stream's types. */
+  readonly sampleBytes: number;
+  /** The size of the other blocks, on which no result depends. */
+  readonly blockBytes: number;
+}
+
+type Marks = Pick<NumberStyle, 'decimal' | 'grouped' | 'doubtsPoint'>;
+
+/** What the top of a file tells, with what the caller asks of its columns. */
+export interface Table {
+  readonly file: string;
+  readonly syntax: Syntax;
+  readonly names: readonly string[];
+  readonly unnamed: readonly boolean[];
+  readonly slack: number;
+  readonly marks: readonly Marks[];
+  readonly survey: Survey;
+  readonly types: ReadonlyMap<string, ColumnType>;
+  readonly demands: ReadonlyMap<string, ValueType>;
+}
+
+/** A totals row may have a note or two below it. */
+const ENDING_ROWS = 3;
+
+/** Yields the data rows in at least one block. Each is good only until the next is asked for. */
+export async function* readBlocks(request: ReadRequest, tuning: Tuning): AsyncGenerator<[Block, Table]> {
+  const { input, options } = request;
+  checkReadOptions(options);
+  const reader = new BlockReader(await openSource(input, options.encoding), input.name);
+  try {
+    const syntax = await readDialect(reader, options, tuning.delimiter);
+    const header = await readHeader(reader, syntax, options.skipAfterHeader ?? 0);
+    const footer = options.skipFooter ?? 0;
+    let table: Table | undefined;
+    for (let last = false; !last; ) {
+      const first = table === undefined;
+      const rows = await reader.peekRows(first ? tuning.sampleBytes : tuning.blockBytes, syntax, footer + ENDING_ROWS);
+      last = rows.last;
+      const block = last && footer > 0 ? withoutFooter(rows, syntax, footer) : rows;
+      table ??= describe(block, header, syntax, request);
+      if (last && options.skipFooter !== 0) checkEnding(block, table, first, request);
+      yield [block, table];
+      reader.skip(rows.bytes.length);
+    }
+  } finally {
+    await reader.close();
+  }
+}
+
+function describe(block: Block, header: Header, syntax: Syntax, request: ReadRequest): Table {
+  const { options } = request;
+  const survey = takeSurvey(block, (rows) => scratch.scan(block.bytes, syntax, rows), options.nullValues ?? []);
+  // Whoever says where the header is has the last word, unless it cannot be one.
+  if (options.skipRows !== header.line - 1 || header.cells.length === 1) raise(suspectTitle(header, survey), request);
+  else if (options.skipRows > 0 && header.cells.filter(Boolean).length === 1) raise(suspectTitle(header, survey), request, false);
+
+  const { names, slack } = nameColumns(header, survey);
+  const types = typesByColumn(options, names, block.file);
+  const demands = request.demands?.(names) ?? new Map<string, ValueType>();
+  if (options.skipAfterHeader === undefined) {
+    const open = names.flatMap((name, index) => ((types.get(name) ?? demands.get(name)?.kind) === 'string' ? [] : [index]));
+    raise(suspectUnits(header, survey, open), request);
+  }
+  const unnamed = names.map((_, index) => header.cells[index] === '');
+  const marks = marksOf(survey, names.length, syntax, options);
+  return { file: block.file, syntax, names, unnamed, slack, marks, survey, types, demands };
+}
+
+function raise(suspicion: Suspicion | undefined, request: ReadRequest, strong = suspicion?.strong): void {
+  if (!suspicion) return;
+  const { error } = suspicion;
+  if (strong) throw error;
+  request.warn({ code: error.code, message: error.message });
+}
+
+/** A decimal comma is taken unasked only from a file of semicolons that shows no other kind. */
+function marksOf(survey: Survey, width: number, syntax: Syntax, { decimal }: CsvReadOptions): Marks[] {
+  const proven = Array.from({ length: width }, (_, column) => provenDecimal(survey.rows, column));
+  const semicolons = syntax.delimiter === ';'.charCodeAt(0);
+  const [points, commas] = [proven.includes('.'), proven.includes(',')];
+  return proven.map((mark) => {
+    if (decimal) return { decimal, grouped: true, doubtsPoint: false };
+    if (semicolons && commas && !points) return { decimal: ',', grouped: false, doubtsPoint: false };
+    return { decimal: '.', grouped: false, doubtsPoint: mark !== '.' && (commas || (semicolons && !points)) };
+  });
+}
+
+function typesByColumn(options: CsvReadOptions, names: readonly string[], file: string): Map<string, ColumnType> {
+  const entries = Object.entries(options.types ?? {}).map(([key, type]) => {
+    const matches = names.includes(key) ? [key] : names.filter((name) => name.toLowerCase() === key.toLowerCase());
+    if (matches.length === 1) return [matches[0], type] as const;
+    const message = `The types option names ${show(key)}, which is not a column of ${file}. Columns: ${names.slice(0, 50).map(show).join(', ')}`;
+    throw new DataError('UNKNOWN_COLUMN', message, { file, column: key });
+  });
+  return new Map(entries);
+}
+
+function withoutFooter(block: Block, syntax: Syntax, footer: number): Block {
+  const cells = scratch.scan(block.bytes, syntax);
+  // With a broken quote there is no telling where the last rows start, and decoding will say so.
+  if (cells.fault) return block;
+  return { ...block, bytes: block.bytes.subarray(0, cells.rows > footer ? cells.rowStart(cells.rows - footer) : 0) };
+}
+
+function checkEnding(block: Block, table: Table, first: boolean, request: ReadRequest): void {
+  const { file, survey } = table;
+  const { nullValues = [], skipFooter = 0 } = request.options;
+  const cells = scratch.scan(block.bytes, table.syntax);
+  if (cells.fault) return;
+  for (let fromEnd = 1; fromEnd <= Math.min(ENDING_ROWS, cells.rows); fromEnd++) {
+    const at = cells.rows - fromEnd;
+    const row = surveyRow(cells, at, nullValues);
+    const complete = first && at <= survey.rows.length;
+    const above = complete ? survey.rows.slice(0, at) : survey.rows;
+    const line = lineAt(block, cells.rowStart(at));
+    const { decimal } = table.marks[0];
+    const suspicion = suspectTotals({ file, line, row, fromEnd: fromEnd + skipFooter, above, complete, decimal });
+    if (suspicion) return raise(suspicion, request);
+    if (row.looks.includes('number')) break;
+  }
+  raise(suspectSubtotal(file, survey), request);
+}
