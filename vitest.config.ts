@@ -19,6 +19,7 @@ export default defineConfig({
     ],
   },
   test: {
+    unstubEnvs: true,
     testTimeout: 120_000,
     hookTimeout: 600_000,
     globalSetup: ['test/support/cache.ts'],

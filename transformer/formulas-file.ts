@@ -1,0 +1,74 @@
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { type Exports, inSourceOrder } from './bundle/in-source-order.js';
+import { CompileError } from './diagnostic.js';
+import { isIntact, recall, remember, storeModule } from './project/cache.js';
+import { Inputs, SOURCE_FILE } from './project/inputs.js';
+
+export { CompileError };
+
+/** Plain data, so that it can be sent to a worker thread. */
+export interface CompiledFormulas extends Exports {
+  /** The formulas file's real path. */
+  readonly source: string;
+  /** The compiled module: a `file:` URL in the cache, or a `data:` URL where the cache cannot be written. */
+  readonly module: string;
+}
+
+async function compile(path: string, entry?: string): Promise<CompiledFormulas> {
+  const inputs = new Inputs();
+  if (!inputs.fileExists(resolve(path))) {
+    const problem = inputs.directoryExists(resolve(path)) ? 'is a folder' : 'does not exist';
+    throw new CompileError(`The formulas file ${path} ${problem}.`);
+  }
+  const source = inputs.realpath(resolve(path));
+  if (!SOURCE_FILE.test(source)) {
+    throw new CompileError(
+      `${path} is not a formulas file: expected TypeScript or JavaScript, such as formulas.ts.`,
+    );
+  }
+
+  const key = ['formulas', source, entry];
+  const known = recall<CompiledFormulas>(key);
+  if (known && isIntact(fileURLToPath(known.module))) return known;
+
+  const { bundle } = await import('./bundle/bundle.js');
+  const used = new Inputs();
+  const { code, ...exports } = await bundle(source, used, entry);
+  const stored = storeModule(code);
+  if (stored) return remember(key, used, { source, module: pathToFileURL(stored).href, ...exports });
+  return {
+    source,
+    module: `data:text/javascript;base64,${Buffer.from(code).toString('base64')}`,
+    ...exports,
+  };
+}
+
+/**
+ * Compiles a formulas file and the files it imports into one module. Its `autoudf` is the running
+ * copy. While nothing it was made from has changed, this loads neither the compiler nor the bundler.
+ */
+export function compileFormulas(path: string): Promise<CompiledFormulas> {
+  return compile(path);
+}
+
+/** Runs a compiled formulas file, and gives its exports in source order. */
+export async function importFormulas(compiled: CompiledFormulas): Promise<Record<string, unknown>> {
+  process.setSourceMapsEnabled(true);
+  return inSourceOrder(
+    (await import(/* @vite-ignore */ compiled.module)) as Record<string, unknown>,
+    compiled,
+  );
+}
+
+/**
+ * The code of one ES module that needs only Node: the formulas, all they import, and `entry`.
+ * It awaits the entry's `prepare()`, if it has one, before the formulas file runs, and then its
+ * `main(formulas)`.
+ */
+export async function bundleFormulas(path: string, entry: string): Promise<string> {
+  const { module } = await compile(path, resolve(entry));
+  if (module.startsWith('file:')) return readFileSync(new URL(module), 'utf8');
+  return Buffer.from(module.slice(module.indexOf(',') + 1), 'base64').toString();
+}
