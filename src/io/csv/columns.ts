@@ -79,7 +79,8 @@ export class ColumnDecoder {
         const quoted = cells.isQuoted(slot);
         for (let at = start; at < end; at += quoted && bytes[at] === QUOTE ? 2 : 1) data[size++] = bytes[at];
       } else {
-        for (let at = start, out = size; at < end; at += 4, out += 4) to.setInt32(out, from.getInt32(at, true), true);
+        for (let at = start, out = size; at < end; at += 4, out += 4)
+          to.setInt32(out, from.getInt32(at, true), true);
         size += end - start;
       }
     }
@@ -140,7 +141,8 @@ export class ColumnDecoder {
     const rewrite = layout.dateFormat === undefined ? undefined : dateRewriter(layout.dateFormat);
     const moment = new Moment();
     const parse = (slot: number) => {
-      if (!rewrite && parseIsoDate(cells.bytes, cells.bounds[slot], cells.bounds[slot + 1], moment)) return true;
+      if (!rewrite && parseIsoDate(cells.bytes, cells.bounds[slot], cells.bounds[slot + 1], moment))
+        return true;
       const text = cells.text(slot).trim();
       const iso = Buffer.from(rewrite?.(text) ?? text);
       return parseIsoDate(iso, 0, iso.length, moment);
@@ -162,7 +164,11 @@ export class ColumnDecoder {
       // Where the text is kept, the value serves only to make a Date, which ends at milliseconds.
       if (moment.nanos % nanosPerTick !== 0 && !layout.keepText) return false;
       const whole = BigInt(moment.ms) * ticksPerMs;
-      return storeInt64(ticks, row, moment.nanos ? whole + BigInt(Math.floor(moment.nanos / nanosPerTick)) : whole);
+      return storeInt64(
+        ticks,
+        row,
+        moment.nanos ? whole + BigInt(Math.floor(moment.nanos / nanosPerTick)) : whole,
+      );
     });
   }
 

@@ -31,14 +31,18 @@ export function decodeBlock(block: Block, typing: Typing, memory: Memory): Batch
   const faults = fault ? [fault] : [];
   const decoder = new ColumnDecoder(cells, length, typing.layout, memory);
   const columns: Data[] = [];
-  for (let index = 0; index < typing.layout.columns.length; ) {
+  for (let index = 0; index < typing.layout.columns.length;) {
     const result = decoder.decode(index, typing.layout.columns[index]);
     if (typeof result !== 'number') {
       columns[index++] = result;
       continue;
     }
     const slot = cells.slot(result, index);
-    const error = typing.onBadCell(index, { text: cells.text(slot), line: lineAt(block, cells.bounds[slot]) }, block.file);
+    const error = typing.onBadCell(
+      index,
+      { text: cells.text(slot), line: lineAt(block, cells.bounds[slot]) },
+      block.file,
+    );
     if (!error) continue;
     faults.push(error);
     index++;
@@ -59,7 +63,10 @@ export function fixedTyping(layout: Layout): Typing {
     onBadCell(index, cell, file) {
       const column = layout.columns[index];
       const { code, text } = diagnose(cell.text, column.type, column);
-      const note = column.origin === 'cells' || column.origin === 'untyped' ? " A stream takes each column's type from its first rows." : '';
+      const note =
+        column.origin === 'cells' || column.origin === 'untyped'
+          ? " A stream takes each column's type from its first rows."
+          : '';
       return problem(code, { file, line: cell.line, column: column.name }, text + note);
     },
   };
@@ -80,7 +87,8 @@ function countEvenRows(cells: Cells, width: number, slack: number): number {
     const found = cells.width(row);
     if (found === width) continue;
     if (found < width || found > width + slack) return row;
-    for (let column = width; column < found; column++) if (!cells.isEmpty(cells.slot(row, column))) return row;
+    for (let column = width; column < found; column++)
+      if (!cells.isEmpty(cells.slot(row, column))) return row;
   }
   return cells.rows;
 }

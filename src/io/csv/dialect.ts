@@ -8,12 +8,20 @@ const HEAD_BYTES = 1 << 16;
 const HEAD_ROWS = 50;
 
 /** Moves the reader to the header, and finds how the file separates and quotes its cells. */
-export async function readDialect(reader: BlockReader, options: CsvReadOptions, usual: string): Promise<Syntax> {
+export async function readDialect(
+  reader: BlockReader,
+  options: CsvReadOptions,
+  usual: string,
+): Promise<Syntax> {
   const declared = await skipPreamble(reader, options.skipRows ?? 0);
   const head = await reader.peekLines(HEAD_BYTES);
   const delimiter = delimiterByte(options.delimiter ?? declared ?? detectDelimiter(head, usual));
   const cells = new Cells().scan(head.bytes, { delimiter }, HEAD_ROWS);
-  return { delimiter, keepsBlankRows: cells.rows > 0 && cells.width(0) === 1, quotesAll: quotesAll(cells, delimiter) };
+  return {
+    delimiter,
+    keepsBlankRows: cells.rows > 0 && cells.width(0) === 1,
+    quotesAll: quotesAll(cells, delimiter),
+  };
 }
 
 /** Returns the delimiter that a `sep=` line declares. */
@@ -47,7 +55,9 @@ function detectDelimiter(head: Block, usual: string): string {
     const text = `both ${show(one)} and ${show(other)} split the rows evenly. Choose one, as in ${setting('delimiter', other)}.`;
     throw problem('AMBIGUOUS_DELIMITER', head, text);
   }
-  const [best] = (clean.length > 0 ? clean : inHeader).sort((a, b) => b.agreeing - a.agreeing || b.widths[0] - a.widths[0]);
+  const [best] = (clean.length > 0 ? clean : inHeader).sort(
+    (a, b) => b.agreeing - a.agreeing || b.widths[0] - a.widths[0],
+  );
   if (best || usual === '\t') return best?.delimiter ?? usual;
 
   // One column, or a title above a table. The table's delimiter lets the header check tell which.

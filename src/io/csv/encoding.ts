@@ -43,7 +43,7 @@ export function findBadText(block: Block): { at: number; error: DataError } | un
   const { bytes } = block;
   if (isUtf8(bytes)) return undefined;
   let at = 0;
-  for (let next; (next = nextLineStart(bytes, at)) > 0 && isUtf8(bytes.subarray(at, next)); ) at = next;
+  for (let next; (next = nextLineStart(bytes, at)) > 0 && isUtf8(bytes.subarray(at, next));) at = next;
   const text =
     'the text is not UTF-8. Save the file as UTF-8, or name its code page, ' +
     `such as ${setting('encoding', 'windows-1252')}.`;
@@ -116,7 +116,7 @@ function prepend(head: Uint8Array, source: Source): Source {
 
 async function readFully(source: Source, target: Uint8Array): Promise<Uint8Array> {
   let filled = 0;
-  for (let count; filled < target.length && (count = await source.read(target.subarray(filled))); ) {
+  for (let count; filled < target.length && (count = await source.read(target.subarray(filled)));) {
     filled += count;
   }
   return target.subarray(0, filled);

@@ -42,7 +42,9 @@ export async function readHeader(reader: BlockReader, syntax: Syntax, skipAfter:
   }
   const isQuoted = (column: number) => cells.isQuoted(cells.slot(0, column));
   const names = cells.texts(0).map((name, column) => (isQuoted(column) ? name : name.trim()));
-  const lastNamed = names.findLastIndex((name, column) => name !== '' || (isQuoted(column) && !syntax.quotesAll));
+  const lastNamed = names.findLastIndex(
+    (name, column) => name !== '' || (isQuoted(column) && !syntax.quotesAll),
+  );
   for (let row = 0; row < skipAfter && cells.rows > 0; row++) await nextRow();
   return { file, line, cells: names, trailing: names.length - 1 - Math.max(lastNamed, 0) };
 }
@@ -53,13 +55,14 @@ export function nameColumns(header: Header, { rows }: Survey): { names: string[]
   let width = cells.length;
   while (width > cells.length - header.trailing && rows.every((row) => !row.cells[width - 1])) width--;
   // Where only some rows end in an empty cell too many, a stray delimiter has shifted them.
-  const padded = rows.length > 1 && rows.every((row) => row.cells.length === cells.length + 1 && !row.cells.at(-1));
+  const padded =
+    rows.length > 1 && rows.every((row) => row.cells.length === cells.length + 1 && !row.cells.at(-1));
 
   const taken = new Set(cells);
   const seen = new Map<string, number>();
   const names = cells.slice(0, width).map((cell, index) => {
     let name = cell;
-    if (cell === '') for (name = `column${index + 1}`; taken.has(name); ) name += '_';
+    if (cell === '') for (name = `column${index + 1}`; taken.has(name);) name += '_';
     const earlier = seen.get(name);
     if (earlier !== undefined) {
       const text = `columns ${earlier + 1} and ${index + 1} are both named ${show(name)}. Rename one of them.`;

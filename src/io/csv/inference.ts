@@ -37,7 +37,14 @@ export class Inference implements Typing {
     const { options, keepText = false } = request;
     table.names.forEach((name, index) => this.addColumn(name, index));
     const { syntax, slack } = table;
-    this.layout = { syntax, slack, columns: this.columns, keepText, nullValues: options.nullValues ?? [], dateFormat: options.dateFormat };
+    this.layout = {
+      syntax,
+      slack,
+      columns: this.columns,
+      keepText,
+      nullValues: options.nullValues ?? [],
+      dateFormat: options.dateFormat,
+    };
   }
 
   onBadCell(index: number, cell: BadCell): DataError | undefined {
@@ -51,22 +58,31 @@ export class Inference implements Typing {
   }
 
   observe(batch: Batch): void {
-    this.trials.forEach((trial, index) => (trial.hasValues ||= batch.columns[index].nullCount < batch.length));
+    this.trials.forEach(
+      (trial, index) => (trial.hasValues ||= batch.columns[index].nullCount < batch.length),
+    );
   }
 
   /** `NA` is null only among values. In a column that has none, it is text. */
   conclude(): void {
     this.columns.forEach(({ type, origin }, index) => {
       const open = origin === 'cells' || (origin === 'untyped' && this.request.whole);
-      if (open && !this.trials[index].hasValues && type !== 'null' && type !== 'string') this.retype(index, 'string');
+      if (open && !this.trials[index].hasValues && type !== 'null' && type !== 'string')
+        this.retype(index, 'string');
     });
   }
 
   /** For each column that was kept as text although it looks like something else. */
   warnings(): Warning[] {
     return this.trials.flatMap(({ plainly, furthest }, index) => {
-      if (this.columns[index].type !== 'string' || !plainly || !furthest || lookOf(furthest.text) === 'code') return [];
-      return [{ code: 'COLUMN_KEPT_AS_TEXT', message: `${this.explain(index).message} The column was read as text.` }];
+      if (this.columns[index].type !== 'string' || !plainly || !furthest || lookOf(furthest.text) === 'code')
+        return [];
+      return [
+        {
+          code: 'COLUMN_KEPT_AS_TEXT',
+          message: `${this.explain(index).message} The column was read as text.`,
+        },
+      ];
     });
   }
 
@@ -88,12 +104,20 @@ export class Inference implements Typing {
     const option = table.types.get(name);
     const demand = table.demands.get(name);
     const declared = option ?? (demand && declaredType(demand));
-    const origin = option ? 'option' : declared ? 'formula' : demand?.kind === 'unknown' ? 'untyped' : 'cells';
+    const origin = option
+      ? 'option'
+      : declared
+        ? 'formula'
+        : demand?.kind === 'unknown'
+          ? 'untyped'
+          : 'cells';
     const asked = declared ?? (request.keepText && !demand ? 'string' : undefined);
     const { resembles, plainly } = asked || demand?.kind === 'union' ? UNSEEN : this.resemblance(index);
 
     // A formula with no types would take "12" for a number and join it to the next: so no fall to text.
-    const [type, ...rest] = asked ? this.typesFor(asked, origin) : this.detectable(origin !== 'untyped' || !resembles);
+    const [type, ...rest] = asked
+      ? this.typesFor(asked, origin)
+      : this.detectable(origin !== 'untyped' || !resembles);
     const numbers = { ...table.marks[index], keepsCodes: !declared, accounting: origin === 'option' };
     this.columns.push({ name, unnamed: table.unnamed[index], type, origin, numbers });
     this.trials.push({ rest, resembles, plainly, hasValues: false });

@@ -27,7 +27,11 @@ export interface Layout {
   readonly keepText: boolean;
 }
 
-const UNITS = { ms: arrow.TimeUnit.MILLISECOND, us: arrow.TimeUnit.MICROSECOND, ns: arrow.TimeUnit.NANOSECOND };
+const UNITS = {
+  ms: arrow.TimeUnit.MILLISECOND,
+  us: arrow.TimeUnit.MICROSECOND,
+  ns: arrow.TimeUnit.NANOSECOND,
+};
 
 export function arrowType(type: CellType): arrow.DataType {
   switch (type) {
@@ -44,7 +48,10 @@ export function arrowType(type: CellType): arrow.DataType {
     case 'day':
       return new arrow.DateDay();
     default:
-      return new arrow.Timestamp(UNITS[type.slice(0, 2) as keyof typeof UNITS], type.endsWith('utc') ? 'UTC' : null);
+      return new arrow.Timestamp(
+        UNITS[type.slice(0, 2) as keyof typeof UNITS],
+        type.endsWith('utc') ? 'UTC' : null,
+      );
   }
 }
 

@@ -57,12 +57,23 @@ function valueType(type: DataType): DataType {
 /** Whether a cell may start with any character at all. */
 export function holdsText(field: Field): boolean {
   const { typeId } = valueType(field.type);
-  return [Type.Utf8, Type.LargeUtf8, Type.Utf8View, Type.Binary, Type.LargeBinary, Type.BinaryView, Type.FixedSizeBinary, Type.Union].includes(typeId);
+  return [
+    Type.Utf8,
+    Type.LargeUtf8,
+    Type.Utf8View,
+    Type.Binary,
+    Type.LargeBinary,
+    Type.BinaryView,
+    Type.FixedSizeBinary,
+    Type.Union,
+  ].includes(typeId);
 }
 
 /** Whether readers take `""` in this column for null, and not for an empty string. */
 export function readsQuotesAsNull(field: Field): boolean {
-  return [Type.Int, Type.Float, Type.Decimal, Type.Bool, Type.Date, Type.Timestamp].includes(valueType(field.type).typeId);
+  return [Type.Int, Type.Float, Type.Decimal, Type.Bool, Type.Date, Type.Timestamp].includes(
+    valueType(field.type).typeId,
+  );
 }
 
 function asDoubles(data: Data): Float64Array | undefined {

@@ -80,7 +80,9 @@ function offset(bytes: Uint8Array, at: number, end: number): number {
   return (bytes[at] === DASH ? -1 : 1) * clock(pair(bytes, at + 1), length === 3 ? 0 : pair(bytes, end - 2));
 }
 
-const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+const MONTHS = 'january february march april may june july august september october november december'.split(
+  ' ',
+);
 
 const TOKEN = /YYYY|YY|MMMM?|MM?|DD?|HH?|hh?|mm|ss|S+|A|Z|[^]/g;
 const PARTS: Record<string, string> = {
@@ -140,7 +142,9 @@ function toIso(found: Record<string, string>): string | undefined {
   const { year, month, day, hour, minute = '00', second = '00', fraction = '0', half, zone = '' } = found;
   const two = (value: string | number) => String(value).padStart(2, '0');
   const century = year.length === 4 ? '' : Number(year) < 69 ? '20' : '19';
-  const number = /\d/.test(month) ? month : MONTHS.findIndex((name) => name.startsWith(month.toLowerCase())) + 1;
+  const number = /\d/.test(month)
+    ? month
+    : MONTHS.findIndex((name) => name.startsWith(month.toLowerCase())) + 1;
   const date = `${century}${year}-${two(number)}-${two(day)}`;
   if (hour === undefined) return date;
   if (half && (Number(hour) < 1 || Number(hour) > 12)) return undefined;

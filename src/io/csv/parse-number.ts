@@ -120,7 +120,8 @@ export function parseNumber(cell: string, style: NumberStyle): number | undefine
     return NOT_A_NUMBER.test(word) ? NaN : undefined;
   }
   const value = Number(text);
-  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value === 0 && /^[^e]*[1-9]/i.test(text) ? undefined : value;
+  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER)
+    return value === 0 && /^[^e]*[1-9]/i.test(text) ? undefined : value;
   return Number.isFinite(value) && /e/i.test(text) ? value : undefined;
 }
 
@@ -130,7 +131,8 @@ export function parseInteger(cell: string, style: NumberStyle): bigint | undefin
   const digits = text && /^([+-]?\d+)(\.0*)?$/.exec(text)?.[1];
   if (digits) return BigInt(digits);
   // An exponent is exact only where it leaves no digit behind the point.
-  const [, sign, whole, fraction = '', power] = /^([+-]?)(\d+)(?:\.(\d*?)0*)?e\+?(\d\d?)$/i.exec(text ?? '') ?? [];
+  const [, sign, whole, fraction = '', power] =
+    /^([+-]?)(\d+)(?:\.(\d*?)0*)?e\+?(\d\d?)$/i.exec(text ?? '') ?? [];
   if (!whole || fraction.length > Number(power)) return undefined;
   return BigInt(sign + whole + fraction.padEnd(Number(power), '0'));
 }

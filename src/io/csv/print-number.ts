@@ -7,7 +7,10 @@ const ZERO = 48;
 
 /** The four digits of each number below 10,000, as one little-endian word. */
 const QUADS = Int32Array.from({ length: 10_000 }, (_, n) =>
-  [1000, 100, 10, 1].reduce((word, worth, at) => word | ((ZERO + (Math.floor(n / worth) % 10)) << (8 * at)), 0),
+  [1000, 100, 10, 1].reduce(
+    (word, worth, at) => word | ((ZERO + (Math.floor(n / worth) % 10)) << (8 * at)),
+    0,
+  ),
 );
 
 /** Half the gap to the next double, by the bits of a double's exponent. */
@@ -30,7 +33,13 @@ export function numberText(value: number): string {
 }
 
 /** Writes `numberText(values[row])` with no string in between, and returns where it ends. */
-export function printNumber(values: Float64Array, row: number, mark: number, out: DataView, start: number): number {
+export function printNumber(
+  values: Float64Array,
+  row: number,
+  mark: number,
+  out: DataView,
+  start: number,
+): number {
   const size = Math.abs(values[row]);
   let at = start;
   if (values[row] < 0) out.setUint8(at++, 45);
@@ -98,7 +107,14 @@ function printDecimal(values: Float64Array, row: number, mark: number, out: Data
 }
 
 /** `high` has nine digits and `low` the other eight, of which `whole` go before the mark. */
-function placeDigits(high: number, low: number, whole: number, mark: number, out: DataView, start: number): number {
+function placeDigits(
+  high: number,
+  low: number,
+  whole: number,
+  mark: number,
+  out: DataView,
+  start: number,
+): number {
   const first = whole > 0 ? start + 1 : start + 2 - whole;
   if (whole <= 0) {
     out.setInt32(start, QUADS[0], true);

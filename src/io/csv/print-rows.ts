@@ -25,7 +25,12 @@ let scratch = new Uint8Array(0);
  * The rows as CSV, in memory that the next call reuses. `marker` is the column that gets `""` in a
  * row of nulls, which would otherwise be taken for a blank row.
  */
-export function printRows(columns: readonly OutputColumn[], rows: number, style: OutputStyle, marker: number): Uint8Array {
+export function printRows(
+  columns: readonly OutputColumn[],
+  rows: number,
+  style: OutputStyle,
+  marker: number,
+): Uint8Array {
   let room = 0;
   for (const { isNumbers, offsets } of columns) {
     room += isNumbers ? rows * NUMBER_BYTES : 2 * (offsets[rows] - offsets[0]) + 8 * rows;
@@ -69,10 +74,13 @@ function printInto(
         column.plain &&
         start < end &&
         end + 3 <= bytes.length &&
-        ((kinds[bytes[start]] & (column.escapes ? PADDING | FORMULA : PADDING)) | (kinds[bytes[end - 1]] & PADDING)) === 0
+        ((kinds[bytes[start]] & (column.escapes ? PADDING | FORMULA : PADDING)) |
+          (kinds[bytes[end - 1]] & PADDING)) ===
+          0
       ) {
         const from = column.view;
-        for (let next = start, to = at; next < end; next += 4, to += 4) view.setInt32(to, from.getInt32(next, true), true);
+        for (let next = start, to = at; next < end; next += 4, to += 4)
+          view.setInt32(to, from.getInt32(next, true), true);
         at += end - start;
       } else {
         at = printText(bytes, start, end, column.escapes, kinds, out, at);
@@ -101,7 +109,12 @@ function printText(
   for (let next = start; next < end && !quoted; next++) quoted = (kinds[bytes[next]] & QUOTES) !== 0;
   let at = from;
   if (quoted) out[at++] = QUOTE;
-  if (escapes && start < end && kinds[bytes[start]] & FORMULA && isFormula(asBuffer(bytes).toString('latin1', start, end))) {
+  if (
+    escapes &&
+    start < end &&
+    kinds[bytes[start]] & FORMULA &&
+    isFormula(asBuffer(bytes).toString('latin1', start, end))
+  ) {
     out[at++] = APOSTROPHE;
   }
   for (let next = start; next < end; next++) {

@@ -1,4 +1,13 @@
-import { type Data, type Decimal, IntervalUnit, type Timestamp, Type, type Union, UnionMode, Vector } from 'apache-arrow';
+import {
+  type Data,
+  type Decimal,
+  IntervalUnit,
+  type Timestamp,
+  Type,
+  type Union,
+  UnionMode,
+  Vector,
+} from 'apache-arrow';
 import { MS_PER_DAY } from './parse-date.js';
 import { numberText } from './print-number.js';
 import { dayText, scaledText, timestampText, timeText } from './print-time.js';
@@ -22,7 +31,8 @@ function indirect(data: Data, printer: (values: Data) => Printer): Printer {
   if (data.typeId === Type.Union) {
     const { typeIdToChildIndex, mode } = data.type as Union;
     const members = data.children.map(printer);
-    return (row) => members[typeIdToChildIndex[data.typeIds[row]]](mode === UnionMode.Dense ? data.valueOffsets[row] : row);
+    return (row) =>
+      members[typeIdToChildIndex[data.typeIds[row]]](mode === UnionMode.Dense ? data.valueOffsets[row] : row);
   }
   const chunks = data.dictionary!.data.map((chunk) => ({ length: chunk.length, print: printer(chunk) }));
   return (row) => {
@@ -42,7 +52,11 @@ function scalarPrinter(data: Data): (row: number) => string {
     case Type.Float:
       return (row) => numberText(vector.get(row));
     case Type.Decimal:
-      return (row) => scaledText(signedInteger(values.subarray(row * stride, (row + 1) * stride)), (data.type as Decimal).scale);
+      return (row) =>
+        scaledText(
+          signedInteger(values.subarray(row * stride, (row + 1) * stride)),
+          (data.type as Decimal).scale,
+        );
     case Type.Date:
       if (values instanceof Int32Array) return (row) => dayText(values[row]);
       return (row) => {
@@ -122,7 +136,9 @@ function jsonOf(data: Data): (row: number) => string {
     return (row) => print(row) ?? 'null';
   }
   const print = printerOf(data);
-  const bare = data.children.length > 0 || [Type.Struct, Type.Int, Type.Float, Type.Decimal, Type.Bool].includes(data.typeId);
+  const bare =
+    data.children.length > 0 ||
+    [Type.Struct, Type.Int, Type.Float, Type.Decimal, Type.Bool].includes(data.typeId);
   return (row) => {
     const text = print(row);
     if (text === null || !bare) return JSON.stringify(text);

@@ -54,6 +54,14 @@ export function quoteProblem(block: Block, fault: QuoteFault): DataError {
   const [code, cause] =
     fault.kind === 'unclosed'
       ? ['UNCLOSED_QUOTE', 'a quote opens here and is never closed']
-      : ['INVALID_QUOTE', 'a quote opens here, and either it is not closed or text follows the closing quote'];
-  return problemAt(code, block, fault.at, `${cause}. Quote the whole cell, and write each " inside it as "".`);
+      : [
+          'INVALID_QUOTE',
+          'a quote opens here, and either it is not closed or text follows the closing quote',
+        ];
+  return problemAt(
+    code,
+    block,
+    fault.at,
+    `${cause}. Quote the whole cell, and write each " inside it as "".`,
+  );
 }

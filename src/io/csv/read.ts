@@ -7,6 +7,8 @@ import { Arena, FRESH, type Memory } from './memory.js';
 import type { Block } from './problems.js';
 import { readBlocks, type Table, type Tuning } from './table.js';
 
+type Request = ReadRequest & { readonly transient?: boolean };
+
 interface PieceContext {
   readonly file: string;
   readonly line: number;
@@ -14,7 +16,7 @@ interface PieceContext {
   readonly transient: boolean;
 }
 
-export async function* readBatches(request: ReadRequest, tuning: Tuning): AsyncGenerator<Batch> {
+export async function* readBatches(request: Request, tuning: Tuning): AsyncGenerator<Batch> {
   if (request.whole) return yield* (await readWhole(repeatable(request), tuning)).batches;
   const arena = request.transient ? new Arena() : undefined;
   let layout: Layout | undefined;
@@ -30,7 +32,7 @@ export async function* readBatches(request: ReadRequest, tuning: Tuning): AsyncG
   }
 }
 
-export async function* splitPieces(original: ReadRequest, tuning: Tuning): AsyncGenerator<Piece> {
+export async function* splitPieces(original: Request, tuning: Tuning): AsyncGenerator<Piece> {
   let request = original;
   let layout: Layout | undefined;
   if (request.whole) {
@@ -66,7 +68,10 @@ function readSample(block: Block, table: Table, request: ReadRequest, memory: Me
 }
 
 /** Reads again if a type changed after the first block: that is rare, and cheaper than keeping the text. */
-async function readWhole(request: ReadRequest, tuning: Tuning): Promise<{ batches: Batch[]; layout: Layout }> {
+async function readWhole(
+  request: ReadRequest,
+  tuning: Tuning,
+): Promise<{ batches: Batch[]; layout: Layout }> {
   let inference: Inference | undefined;
   for (let pass = request; ; pass = { ...request, warn: () => {} }) {
     const batches: Batch[] = [];

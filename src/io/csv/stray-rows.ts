@@ -41,7 +41,11 @@ export function suspectTitle(header: Header, survey: Survey): Suspicion | undefi
 }
 
 /** `columns` are those that nobody has said are text. */
-export function suspectUnits(header: Header, survey: Survey, columns: readonly number[]): Suspicion | undefined {
+export function suspectUnits(
+  header: Header,
+  survey: Survey,
+  columns: readonly number[],
+): Suspicion | undefined {
   const [first, ...below] = survey.rows;
   if (below.length === 0 || first.looks.some((look) => look !== 'text' && look !== 'empty')) return undefined;
   const odd = columns.filter((column) => {
@@ -63,7 +67,8 @@ export function suspectUnits(header: Header, survey: Survey, columns: readonly n
 const TOTAL =
   /^((grand|sub)[ -]?)?(totals?|totale|totaal|totalt|total général|sum|suma|summa|summe|somme|gesamt(summe|ergebnis)?|insgesamt|razem|итого|всего|合計|合计|总计|總計|총계|합계)\s*(\(.*\))?\s*:?$/i;
 
-const labelOf = (row: SurveyRow) => row.cells.findIndex((cell) => cell.length < 40 && TOTAL.test(cell.trim()));
+const labelOf = (row: SurveyRow) =>
+  row.cells.findIndex((cell) => cell.length < 40 && TOTAL.test(cell.trim()));
 const hasNumber = (row: SurveyRow) => row.looks.includes('number');
 
 /** A row in the midst of the data that calls itself a total. */
@@ -107,12 +112,16 @@ export function suspectTotals(ending: Ending): Suspicion | undefined {
   const leads = label >= 0 && label === row.cells.findIndex(isFilled);
   // Where "Total" also stands further up, it may be a category like any other.
   const recurs = label >= 0 && above.some((source) => labelOf(source) === label);
-  const hasGap = row.cells.some((cell, column) => cell === '' && above.every(({ cells }) => isFilled(cells[column])));
+  const hasGap = row.cells.some(
+    (cell, column) => cell === '' && above.every(({ cells }) => isFilled(cells[column])),
+  );
   const allSums = sums.length === numeric.length;
-  const addsUp = (allSums && hasGap) || (complete && above.length > 2 && sums.length > 1 && (allSums || hasGap));
+  const addsUp =
+    (allSums && hasGap) || (complete && above.length > 2 && sums.length > 1 && (allSums || hasGap));
   if (!addsUp && (label < 0 || recurs)) return undefined;
 
-  const sign = label >= 0 ? `it says ${show(row.cells[label])}` : 'its numbers look like sums of their columns';
+  const sign =
+    label >= 0 ? `it says ${show(row.cells[label])}` : 'its numbers look like sums of their columns';
   const text =
     `this looks like a row of totals, since ${sign}. Skip it with ${setting('skipFooter', ending.fromEnd)}, ` +
     `or keep it as data with ${setting('skipFooter', 0)}.`;

@@ -26,7 +26,8 @@ const MIN_ROWS = 30;
 const MAX_CELLS = 20_000;
 
 export const SPREADSHEET_ERROR = /^#(DIV\/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERROR!|#+)$/;
-const NUMBER_LIKE = /^[+\u2212-]?([.,]?[\d０-９]([\d０-９.,'’\u00a0\u202f．]| (?=\d{3}\b))*)(e[+-]?\d+)?\s*%?$|^[+-]?(NaN|inf|Infinity)$/i;
+const NUMBER_LIKE =
+  /^[+\u2212-]?([.,]?[\d０-９]([\d０-９.,'’\u00a0\u202f．]| (?=\d{3}\b))*)(e[+-]?\d+)?\s*%?$|^[+-]?(NaN|inf|Infinity)$/i;
 const DATE_LIKE =
   /^(\d{4}([./-])\d\d?\2\d\d?|\d\d?([./-])\d\d?\3\d{4}|\d\d?\/\d\d?\/\d\d|\d\d?[ -][a-z]{3,9}[ -]\d\d(\d\d)?|[a-z]{3,9} \d\d?,? \d{4})([ T]\d\d?:.*)?$/i;
 const MONTH_OR_NONE = /^[^a-z]*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|T\d|:|$)/i;
@@ -49,13 +50,19 @@ export function surveyRow(cells: Cells, row: number, nullValues: readonly string
   return { cells: texts, looks: texts.map((text) => lookOf(text, nullValues)) };
 }
 
-export function takeSurvey(block: Block, scan: (rows: number) => Cells, nullValues: readonly string[]): Survey {
+export function takeSurvey(
+  block: Block,
+  scan: (rows: number) => Cells,
+  nullValues: readonly string[],
+): Survey {
   const first = scan(1);
   const width = first.rows > 0 ? first.width(0) : 1;
   const cells = scan(Math.max(MIN_ROWS, Math.min(MAX_ROWS, Math.floor(MAX_CELLS / width))));
   const rows = Array.from({ length: cells.rows }, (_, row) => surveyRow(cells, row, nullValues));
   let [line, start] = [block.line, 0];
-  const lines = rows.map((_, row) => (line += countLineEnds(block.bytes.subarray(start, (start = cells.rowStart(row))))));
+  const lines = rows.map(
+    (_, row) => (line += countLineEnds(block.bytes.subarray(start, (start = cells.rowStart(row))))),
+  );
   return { rows, lines };
 }
 
@@ -78,7 +85,9 @@ export function provenDecimal(rows: readonly SurveyRow[], column: number): '.' |
   for (const { cells, looks } of rows) {
     if (looks[column] === 'text') others++;
     if (looks[column] !== 'number' || !/[.,]/.test(cells[column])) continue;
-    const [withPoint, withComma] = [point, comma].map((style) => parseNumber(cells[column], style) !== undefined);
+    const [withPoint, withComma] = [point, comma].map(
+      (style) => parseNumber(cells[column], style) !== undefined,
+    );
     if (withPoint !== withComma) marks.add(withPoint ? '.' : ',');
   }
   return marks.size === 1 && others <= rows.length / 2 ? [...marks][0] : undefined;

@@ -39,7 +39,9 @@ export function asView(bytes: Uint8Array): DataView {
 export function delimiterByte(option: string): number {
   const text = option === '\\t' || option === 'tab' ? '\t' : option;
   if (text.length !== 1 || text > '\x7f' || /["\r\n\da-z.+-]/i.test(text)) {
-    throw usageError(`The delimiter must be one ASCII separator, such as , ; | or \\t, not ${JSON.stringify(option)}.`);
+    throw usageError(
+      `The delimiter must be one ASCII separator, such as , ; | or \\t, not ${JSON.stringify(option)}.`,
+    );
   }
   return text.charCodeAt(0);
 }

@@ -51,9 +51,13 @@ export async function* readBlocks(request: ReadRequest, tuning: Tuning): AsyncGe
     const header = await readHeader(reader, syntax, options.skipAfterHeader ?? 0);
     const footer = options.skipFooter ?? 0;
     let table: Table | undefined;
-    for (let last = false; !last; ) {
+    for (let last = false; !last;) {
       const first = table === undefined;
-      const rows = await reader.peekRows(first ? tuning.sampleBytes : tuning.blockBytes, syntax, footer + ENDING_ROWS);
+      const rows = await reader.peekRows(
+        first ? tuning.sampleBytes : tuning.blockBytes,
+        syntax,
+        footer + ENDING_ROWS,
+      );
       last = rows.last;
       const block = last && footer > 0 ? withoutFooter(rows, syntax, footer) : rows;
       table ??= describe(block, header, syntax, request);
@@ -68,16 +72,24 @@ export async function* readBlocks(request: ReadRequest, tuning: Tuning): AsyncGe
 
 function describe(block: Block, header: Header, syntax: Syntax, request: ReadRequest): Table {
   const { options } = request;
-  const survey = takeSurvey(block, (rows) => scratch.scan(block.bytes, syntax, rows), options.nullValues ?? []);
+  const survey = takeSurvey(
+    block,
+    (rows) => scratch.scan(block.bytes, syntax, rows),
+    options.nullValues ?? [],
+  );
   // Whoever says where the header is has the last word, unless it cannot be one.
-  if (options.skipRows !== header.line - 1 || header.cells.length === 1) raise(suspectTitle(header, survey), request);
-  else if (options.skipRows > 0 && header.cells.filter(Boolean).length === 1) raise(suspectTitle(header, survey), request, false);
+  if (options.skipRows !== header.line - 1 || header.cells.length === 1)
+    raise(suspectTitle(header, survey), request);
+  else if (options.skipRows > 0 && header.cells.filter(Boolean).length === 1)
+    raise(suspectTitle(header, survey), request, false);
 
   const { names, slack } = nameColumns(header, survey);
   const types = typesByColumn(options, names, block.file);
   const demands = request.demands?.(names) ?? new Map<string, ValueType>();
   if (options.skipAfterHeader === undefined) {
-    const open = names.flatMap((name, index) => ((types.get(name) ?? demands.get(name)?.kind) === 'string' ? [] : [index]));
+    const open = names.flatMap((name, index) =>
+      (types.get(name) ?? demands.get(name)?.kind) === 'string' ? [] : [index],
+    );
     raise(suspectUnits(header, survey, open), request);
   }
   const unnamed = names.map((_, index) => header.cells[index] === '');
@@ -104,9 +116,15 @@ function marksOf(survey: Survey, width: number, syntax: Syntax, { decimal }: Csv
   });
 }
 
-function typesByColumn(options: CsvReadOptions, names: readonly string[], file: string): Map<string, ColumnType> {
+function typesByColumn(
+  options: CsvReadOptions,
+  names: readonly string[],
+  file: string,
+): Map<string, ColumnType> {
   const entries = Object.entries(options.types ?? {}).map(([key, type]) => {
-    const matches = names.includes(key) ? [key] : names.filter((name) => name.toLowerCase() === key.toLowerCase());
+    const matches = names.includes(key)
+      ? [key]
+      : names.filter((name) => name.toLowerCase() === key.toLowerCase());
     if (matches.length === 1) return [matches[0], type] as const;
     const message = `The types option names ${show(key)}, which is not a column of ${file}. Columns: ${names.slice(0, 50).map(show).join(', ')}`;
     throw new DataError('UNKNOWN_COLUMN', message, { file, column: key });
@@ -118,7 +136,10 @@ function withoutFooter(block: Block, syntax: Syntax, footer: number): Block {
   const cells = scratch.scan(block.bytes, syntax);
   // With a broken quote there is no telling where the last rows start, and decoding will say so.
   if (cells.fault) return block;
-  return { ...block, bytes: block.bytes.subarray(0, cells.rows > footer ? cells.rowStart(cells.rows - footer) : 0) };
+  return {
+    ...block,
+    bytes: block.bytes.subarray(0, cells.rows > footer ? cells.rowStart(cells.rows - footer) : 0),
+  };
 }
 
 function checkEnding(block: Block, table: Table, first: boolean, request: ReadRequest): void {
@@ -133,7 +154,15 @@ function checkEnding(block: Block, table: Table, first: boolean, request: ReadRe
     const above = complete ? survey.rows.slice(0, at) : survey.rows;
     const line = lineAt(block, cells.rowStart(at));
     const { decimal } = table.marks[0];
-    const suspicion = suspectTotals({ file, line, row, fromEnd: fromEnd + skipFooter, above, complete, decimal });
+    const suspicion = suspectTotals({
+      file,
+      line,
+      row,
+      fromEnd: fromEnd + skipFooter,
+      above,
+      complete,
+      decimal,
+    });
     if (suspicion) return raise(suspicion, request);
     if (row.looks.includes('number')) break;
   }

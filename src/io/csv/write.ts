@@ -11,7 +11,11 @@ import { isTextTwin, KEPT } from './twin.js';
 /** A large batch is written in runs of about this many cells, so that memory does not grow with it. */
 const CELLS_PER_RUN = 1 << 18;
 
-export async function* writeBatches(batches: AsyncIterable<Batch>, request: WriteRequest, usual: string): AsyncGenerator<Uint8Array> {
+export async function* writeBatches(
+  batches: AsyncIterable<Batch>,
+  request: WriteRequest,
+  usual: string,
+): AsyncGenerator<Uint8Array> {
   let first = true;
   for await (const batch of batches) {
     const step = Math.ceil(CELLS_PER_RUN / Math.max(batch.columns.length, 1));
@@ -25,10 +29,17 @@ export async function* writeBatches(batches: AsyncIterable<Batch>, request: Writ
   }
 }
 
-export function encodeBatch(batch: Batch, { options }: WriteRequest, first: boolean, usual: string): Uint8Array {
+export function encodeBatch(
+  batch: Batch,
+  { options }: WriteRequest,
+  first: boolean,
+  usual: string,
+): Uint8Array {
   const { escapeFormulas = 'computed' } = options;
   if (!['computed', 'always', 'never'].includes(escapeFormulas)) {
-    throw usageError(`escapeFormulas must be computed, always or never, not ${show(String(escapeFormulas))}.`);
+    throw usageError(
+      `escapeFormulas must be computed, always or never, not ${show(String(escapeFormulas))}.`,
+    );
   }
   const fields = batch.fields.filter((field) => !isTextTwin(field));
   if (fields.length === 0) return new Uint8Array(0);
@@ -38,12 +49,15 @@ export function encodeBatch(batch: Batch, { options }: WriteRequest, first: bool
   const delimiter = delimiterByte(options.delimiter ?? (usual === decimal ? ';' : usual));
   const style: OutputStyle = { delimiter, decimal, alone: fields.length === 1 };
 
-  const twins = new Map(batch.fields.flatMap((field, at) => (isTextTwin(field) ? [[field.name, batch.columns[at]]] : [])));
+  const twins = new Map(
+    batch.fields.flatMap((field, at) => (isTextTwin(field) ? [[field.name, batch.columns[at]]] : [])),
+  );
   const columns = batch.fields.flatMap((field, at) => {
     if (isTextTwin(field)) return [];
     const computed = field.metadata.get('autoudf.computed') === 'true';
     const twin = computed ? undefined : twins.get(field.metadata.get(KEPT.twin) ?? '');
-    const escapes = holdsText(field) && (escapeFormulas === 'always' || (escapeFormulas === 'computed' && computed));
+    const escapes =
+      holdsText(field) && (escapeFormulas === 'always' || (escapeFormulas === 'computed' && computed));
     return new OutputColumn(twin ?? batch.columns[at], escapes, style);
   });
 
