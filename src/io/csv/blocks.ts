@@ -4,7 +4,7 @@ import { countLineEnds, nextLineStart, nextRowStart, wholeLines } from './lines.
 import { type Block, problemAt } from './problems.js';
 import { LF, type Syntax } from './syntax.js';
 
-export const MAX_ROW_BYTES = 64 << 20;
+const MAX_ROW_BYTES = 32 << 20;
 
 /** How far to read past the size asked for, at first, to find the end of a row. */
 const LOOKAHEAD = 1 << 12;

@@ -3,7 +3,7 @@ import type { Cells } from './cells.js';
 import { arrowType, type Column, type DateType, type Layout } from './layout.js';
 import type { Memory } from './memory.js';
 import { dateRewriter, Moment, MS_PER_DAY, parseIsoDate } from './parse-date.js';
-import { parseInteger, parseNumber, parsePlainNumber } from './parse-number.js';
+import { parseInteger, parseNumber, parsePlainNumber, parseShortNumbers } from './parse-number.js';
 import { asView } from './syntax.js';
 
 const QUOTE = 34;
@@ -16,6 +16,9 @@ export type Misfit = number;
 
 /** Stores a cell's value, or returns false if it is not of the type. */
 type Store = (slot: number, row: number) => boolean;
+
+/** Stores as many cells as it can from a row on, and returns the first row that it cannot. */
+type Run = (row: number) => number;
 
 /** Turns the cells of a block into Arrow columns. Only a cell that is out of the ordinary becomes a string. */
 export class ColumnDecoder {
@@ -99,12 +102,20 @@ export class ColumnDecoder {
     const style = column.numbers;
     const mark = style.doubtsPoint ? 0x100 : style.decimal.charCodeAt(0);
     const values = this.memory.take<Float64Array>(Float64Array, this.rows);
-    return this.fill(index, column, values, (slot, row) => {
-      if (parsePlainNumber(bytes, bounds[slot], bounds[slot + 1], mark, values, row)) return true;
-      const value = parseNumber(cells.text(slot), style);
-      if (value !== undefined) values[row] = value;
-      return value !== undefined;
-    });
+    return this.fill(
+      index,
+      column,
+      values,
+      (slot, row) => {
+        if (parsePlainNumber(bytes, bounds[slot], bounds[slot + 1], mark, values, row)) return true;
+        const value = parseNumber(cells.text(slot), style);
+        if (value !== undefined) values[row] = value;
+        return value !== undefined;
+      },
+      this.nullValues.some(startsAsNumber)
+        ? undefined
+        : (row) => parseShortNumbers(cells, index, mark, values, row),
+    );
   }
 
   private bigints(index: number, column: Column): Data | Misfit {
@@ -172,17 +183,18 @@ export class ColumnDecoder {
     });
   }
 
-  private fill(index: number, column: Column, data: ArrayBufferView, store: Store): Data | Misfit {
-    const misfit = this.storeAll(index, store);
+  private fill(index: number, column: Column, data: ArrayBufferView, store: Store, run?: Run): Data | Misfit {
+    const misfit = this.storeAll(index, store, run);
     const nulls = this.takeNulls();
     return misfit ?? makeData({ type: arrowType(column.type), length: this.rows, data, ...nulls } as never);
   }
 
-  private storeAll(index: number, store: Store): Misfit | undefined {
+  private storeAll(index: number, store: Store, run?: Run): Misfit | undefined {
     const { rows, cells } = this;
     const { bounds, firsts } = cells;
     const withNullValues = this.nullValues.length > 0;
     for (let row = 0; row < rows; row++) {
+      if (run && (row = run(row)) === rows) break;
       const slot = firsts[row] + 2 * index;
       if (bounds[slot] === bounds[slot + 1] || (withNullValues && this.isNullValue(slot))) this.setNull(row);
       else if (store(slot, row)) continue;
@@ -237,3 +249,6 @@ function storeInt64(values: BigInt64Array, row: number, value: bigint): boolean 
   values[row] = value;
   return values[row] === value;
 }
+
+/** A null value such as -999 must be looked for before a cell is read as a number. */
+const startsAsNumber = (value: Uint8Array) => /^-?\d/.test(Buffer.from(value).toString());

@@ -6,7 +6,7 @@ import { lineAt, problem, quoteProblem, show } from './problems.js';
 import type { Survey } from './survey.js';
 import type { Syntax } from './syntax.js';
 
-export const MAX_COLUMNS = 100_000;
+const MAX_COLUMNS = 100_000;
 
 export interface Header {
   readonly file: string;

@@ -6,13 +6,11 @@ export function countLineEnds(bytes: Uint8Array): number {
   const hasReturns = asBuffer(bytes).includes(CR);
   let count = 0;
   let at = 0;
-  for (const last = bytes.length - 4; at < last; at += 4) {
-    const word = view.getInt32(at, true);
-    let ends = zeroBytes(word ^ 0x0a0a0a0a);
-    if (hasReturns) {
-      ends |= zeroBytes(word ^ 0x0d0d0d0d) & ~zeroBytes(view.getInt32(at + 1, true) ^ 0x0a0a0a0a);
-    }
-    count = (count + (Math.imul(ends >>> 7, 0x01010101) >>> 24)) | 0;
+  for (const last = bytes.length - 16; at < last; at += 16) {
+    let ends = feeds(view, at) + feeds(view, at + 4) + feeds(view, at + 8) + feeds(view, at + 12);
+    if (hasReturns)
+      ends += returns(view, at) + returns(view, at + 4) + returns(view, at + 8) + returns(view, at + 12);
+    count = (count + (Math.imul(ends, 0x01010101) >>> 24)) | 0;
   }
   for (; at < bytes.length; at++) {
     if (bytes[at] === LF || (bytes[at] === CR && (at + 1 === bytes.length || bytes[at + 1] !== LF))) count++;
@@ -20,8 +18,11 @@ export function countLineEnds(bytes: Uint8Array): number {
   return count;
 }
 
-/** Sets the top bit of each byte of the word that is zero. */
-const zeroBytes = (word: number) => ~(((word & 0x7f7f7f7f) + 0x7f7f7f7f) | word | 0x7f7f7f7f);
+/** Each gives a word that has 1 in place of each matching byte, and 0 in place of the others. */
+const zeros = (word: number) => ~(((word & 0x7f7f7f7f) + 0x7f7f7f7f) | word | 0x7f7f7f7f) >>> 7;
+const feeds = (view: DataView, at: number) => zeros(view.getInt32(at, true) ^ 0x0a0a0a0a);
+const returns = (view: DataView, at: number) =>
+  zeros(view.getInt32(at, true) ^ 0x0d0d0d0d) & ~feeds(view, at + 1);
 
 /** The offset past the first line end at or after `from`, or -1 if it takes more bytes to tell. */
 export function nextLineStart(bytes: Uint8Array, from: number): number {

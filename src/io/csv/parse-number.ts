@@ -1,3 +1,4 @@
+import type { Cells } from './cells.js';
 import { POWERS_OF_TEN, productError } from './exact.js';
 
 /** How a column writes its numbers. */
@@ -15,6 +16,45 @@ export interface NumberStyle {
 
 const ZERO = 48;
 const MINUS = 45;
+
+const SCALES = POWERS_OF_TEN;
+
+/**
+ * The commonest cells, such as `12` and `-345.67`, in a loop of their own that has no calls and only
+ * 32-bit sums. Fills `values` from `row` on, and returns the first row that it cannot read.
+ */
+export function parseShortNumbers(
+  cells: Cells,
+  index: number,
+  mark: number,
+  values: Float64Array,
+  from: number,
+): number {
+  const { bytes, bounds, firsts } = cells;
+  const rows = values.length;
+  for (let row = from; row < rows; row++) {
+    const slot = (firsts[row] + 2 * index) | 0;
+    const end = bounds[slot + 1];
+    let at = bounds[slot];
+    let sign = 1;
+    let digits = bytes[at] - ZERO;
+    if (digits === MINUS - ZERO) {
+      sign = -1;
+      digits = bytes[++at] - ZERO;
+    }
+    if (digits >>> 0 > 9 || end - at > 9 || at >= end) return row;
+    if (digits === 0 && at + 1 < end && bytes[at + 1] !== mark) return row;
+    let decimals = -1;
+    while (++at < end) {
+      const digit = bytes[at] - ZERO;
+      if (digit >>> 0 <= 9) digits = (Math.imul(digits, 10) + digit) | 0;
+      else if (digit === mark - ZERO && decimals < 0) decimals = end - at - 1;
+      else return row;
+    }
+    values[row] = sign * (decimals < 0 ? digits : digits / SCALES[decimals]);
+  }
+  return rows;
+}
 
 /**
  * Plain decimals of up to 19 digits, straight from bytes and correctly rounded. It stores the number

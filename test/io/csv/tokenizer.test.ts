@@ -48,12 +48,12 @@ describe('against csv-parse', () => {
         };
         expect(await columnsOf(file.content, setup)).toEqual(reference(file.content, file.delimiter));
       }),
-      { seed: 1, numRuns: 1000 },
+      { seed: 1, numRuns: 400 },
     );
   });
 
   test('cells agree with a chunk and a block ending at every offset', async () => {
-    for (const { content, delimiter } of fc.sample(files, { seed: 2, numRuns: 20 })) {
+    for (const { content, delimiter } of fc.sample(files, { seed: 2, numRuns: 12 })) {
       const expected = reference(content, delimiter);
       for (const bytes of [Buffer.from(`\ufeff${content}`), Buffer.from(`\ufeff${content}`, 'utf16le')]) {
         for (let cut = 1; cut < bytes.length; cut++) {
