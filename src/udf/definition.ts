@@ -1,0 +1,48 @@
+import 'reflect-metadata/lite';
+import type { DataType } from 'apache-arrow';
+import type { SignatureRecord } from './record.js';
+
+export type AnyFunction = (...args: never[]) => unknown;
+
+/** Values by parameter name: constants, `col()`, `cols()` or UDFs. */
+export type Args = object;
+
+export interface UdfOptions {
+  /** The output name of a method or an exported UDF. A key in a record of formulas wins over it. */
+  readonly name?: string;
+  /** The parameter names, in order, in place of the function's own. */
+  readonly params?: readonly string[];
+  /** The Arrow type of the output column. */
+  readonly returns?: DataType;
+  /** What a null does to parameters with no default, whatever their types say. */
+  readonly nulls?: 'skip' | 'pass';
+}
+
+/** All that `udf()` or `@udf` was told about one function. */
+export interface Definition {
+  readonly fn: AnyFunction;
+  readonly mode: 'row' | 'series';
+  readonly options: UdfOptions;
+  readonly record: SignatureRecord | undefined;
+  /** What `.with()` added, latest first. */
+  readonly args: readonly Args[];
+  /** Rises with each declaration. A module namespace sorts its keys, and this restores their order. */
+  readonly serial: number;
+}
+
+// A string, so that a library with its own copy of autoudf finds the same entry.
+const DEFINITION = 'autoudf:definition';
+
+let declared = 0;
+
+export function define(parts: Omit<Definition, 'serial'>): Definition {
+  return { ...parts, serial: declared++ };
+}
+
+export function attachDefinition(target: AnyFunction, definition: Definition): void {
+  Reflect.defineMetadata(DEFINITION, definition, target);
+}
+
+export function definitionOf(value: unknown): Definition | undefined {
+  return typeof value === 'function' ? Reflect.getOwnMetadata(DEFINITION, value) : undefined;
+}

@@ -1,0 +1,74 @@
+import { ownMarks, type Mark } from './decorator.js';
+import type { AnyFunction, Definition } from './definition.js';
+import { BindError } from './errors.js';
+import { parseMethodOrder } from './parse.js';
+
+/** A UDF ready to be called, under its output name. */
+export interface Formula {
+  readonly name: string;
+  readonly definition: Definition;
+  /** For a method, what its object holds now, since a decorator above `@udf` may have wrapped it. */
+  readonly fn: AnyFunction;
+  readonly self?: object;
+}
+
+type Class = AnyFunction & { readonly prototype: object };
+
+const slotOf = (mark: Mark) => (mark.static ? `static ${mark.key}` : mark.key);
+
+const declaredOrder = new WeakMap<Class, readonly Mark[]>();
+
+/** Standard decorators run static members first and experimental ones last; the source settles it. */
+function marksInOrder(owner: Class): readonly Mark[] {
+  const marks = ownMarks(owner);
+  if (marks.every((mark) => mark.static === marks[0].static)) return marks;
+  let sorted = declaredOrder.get(owner);
+  if (sorted?.length !== marks.length) {
+    const order = parseMethodOrder(Function.prototype.toString.call(owner));
+    const place = (mark: Mark) => order.indexOf(slotOf(mark));
+    sorted = marks.toSorted((a, b) => place(a) - place(b) || Number(b.static) - Number(a.static));
+    declaredOrder.set(owner, sorted);
+  }
+  return sorted;
+}
+
+/** A class and its ancestors, base first. */
+function lineage(constructor: unknown): Class[] {
+  return typeof constructor === 'function'
+    ? [...lineage(Object.getPrototypeOf(constructor)), constructor as Class]
+    : [];
+}
+
+const classOf = (target: object): unknown =>
+  typeof target === 'function' ? target : Object.getPrototypeOf(target)?.constructor;
+
+export function hasMarks(target: object): boolean {
+  return lineage(classOf(target)).some((owner) => ownMarks(owner).length > 0);
+}
+
+/** A class's static `@udf` methods, or an instance's static and instance ones. An override keeps its place. */
+export function markedMethods(target: object): Formula[] {
+  const classes = lineage(classOf(target));
+  const isInstance = typeof target !== 'function';
+  const latest = new Map<string, { mark: Mark; depth: number }>();
+  classes.forEach((owner, depth) => {
+    for (const mark of marksInOrder(owner))
+      if (mark.static || isInstance) latest.set(slotOf(mark), { mark, depth });
+  });
+  return [...latest.values()].map(({ mark: { key, definition, static: isStatic }, depth }) => {
+    const overrider = classes
+      .slice(depth + 1)
+      .find((owner) => Object.hasOwn(isStatic ? owner : owner.prototype, key));
+    if (overrider) {
+      const message = `${overrider.name}.${key} overrides a UDF but is not marked, so its signature is unknown. Put @udf on it.`;
+      throw new BindError('NOT_A_UDF', message);
+    }
+    const self = isStatic ? classes.at(-1)! : target;
+    return {
+      name: definition.options.name ?? key,
+      definition,
+      fn: Reflect.get(self, key) as AnyFunction,
+      self,
+    };
+  });
+}
