@@ -1,0 +1,120 @@
+import { isMarkedMethod } from '../udf/decorator.js';
+import { definitionOf, type Definition } from '../udf/definition.js';
+import { BindError } from '../udf/errors.js';
+import { hasMarks, markedMethods, type Formula } from '../udf/methods.js';
+import { isObject } from '../udf/options.js';
+import { isPlainObject, preview } from '../udf/preview.js';
+
+export type { Formula };
+
+const named = (name: string, definition: Definition): Formula => ({ name, definition, fn: definition.fn });
+const ownName = ({ options, record, fn }: Definition) => options.name ?? record?.name ?? fn.name;
+
+/** One UDF as a formula, under the given name or else its own. */
+export function formulaOf(value: unknown, name?: string): Formula {
+  const definition = definitionOf(value);
+  if (definition) return named(name ?? (ownName(definition) || 'result'), definition);
+  const subject = name === undefined ? 'This' : preview(name);
+  const problem = isMarkedMethod(value)
+    ? 'is a method taken off its class. Pass the class, or an instance of it, to derive.'
+    : typeof value === 'function'
+      ? 'is a plain function, so its parameters cannot bind. Wrap it: udf((price: number) => …).'
+      : `is ${preview(value)}, not a UDF. Formulas are functions wrapped in udf(); constants go in the arguments.`;
+  throw new BindError('NOT_A_UDF', `${subject} ${problem}`);
+}
+
+/** The formulas of a record, a module namespace, a class or an instance, in declared order. */
+export function collectFormulas(source: unknown): readonly Formula[] {
+  if (definitionOf(source)) {
+    throw new BindError(
+      'NOT_A_UDF',
+      'Formulas need output names: pass a record, such as { revenue }, not one UDF.',
+    );
+  }
+  if (isPlainObject(source) && isModule(source)) {
+    const groups = exportGroups(source).filter((group) => group.length > 0);
+    const serial = (group: Formula[]) => Math.max(...group.map((formula) => formula.definition.serial));
+    return nonEmpty(groups.sort((a, b) => serial(a) - serial(b)).flat(), 'The module exports no UDF.');
+  }
+  if (isPlainObject(source)) {
+    const entries = Object.entries(source);
+    return distinct(
+      entries.flatMap(([key, value]) => (isClassLike(value) ? membersOf(value) : formulaOf(value, key))),
+    );
+  }
+  if (isClassLike(source)) return membersOf(source);
+  const fields = isObject(source) || typeof source === 'function' ? udfFields(source) : [];
+  return fields.length > 0 && !Array.isArray(source) ? fields : refuseSource(source);
+}
+
+/** The exported UDFs, classes and instances of a formulas file, in the order given. Other exports are left alone. */
+export function exportedFormulas(
+  exports: Readonly<Record<string, unknown>>,
+  file: string,
+): readonly Formula[] {
+  return nonEmpty(exportGroups(exports).flat(), `${file} exports no UDF.`);
+}
+
+function refuseSource(source: unknown): never {
+  const expected =
+    'Formulas are a record of functions wrapped in udf(), a module, or a class with @udf methods';
+  throw new BindError('NOT_A_UDF', `${expected}, not ${preview(source)}.`);
+}
+
+/** Bundlers imitate a namespace with a tag, a flag, getters, or a frozen object with no prototype. */
+function isModule(source: object): boolean {
+  if (Reflect.get(source, Symbol.toStringTag) === 'Module' || Reflect.get(source, '__esModule') === true)
+    return true;
+  if (Object.getPrototypeOf(source) === null && Object.isFrozen(source)) return true;
+  const keys = Object.keys(source);
+  return keys.length > 0 && keys.every((key) => Object.getOwnPropertyDescriptor(source, key)!.get);
+}
+
+function exportGroups(exports: Readonly<Record<string, unknown>>): Formula[][] {
+  return Object.entries(exports).map(([key, value]) => {
+    const definition = definitionOf(value);
+    if (!definition) return isClassLike(value) ? [...markedMethods(value), ...udfFields(value)] : [];
+    return [
+      named(definition.options.name ?? (key === 'default' ? ownName(definition) || key : key), definition),
+    ];
+  });
+}
+
+function isClassLike(value: unknown): value is object {
+  return (typeof value === 'function' || isObject(value)) && hasMarks(value);
+}
+
+function udfFields(holder: object): Formula[] {
+  return Object.entries(holder).flatMap(([key, value]) => {
+    const definition = definitionOf(value);
+    return definition ? { ...named(definition.options.name ?? key, definition), self: holder } : [];
+  });
+}
+
+function membersOf(target: object): readonly Formula[] {
+  const formulas = [...markedMethods(target), ...udfFields(target)];
+  if (formulas.length > 0) return distinct(formulas);
+  const { name } = target as { name: string };
+  throw new BindError('NO_FORMULAS', `${name} has only instance UDFs. Pass an instance: new ${name}(…).`);
+}
+
+function nonEmpty(formulas: Formula[], problem: string): readonly Formula[] {
+  if (formulas.length > 0) return distinct(formulas);
+  const fix =
+    'Export functions wrapped in udf(), a class with static @udf methods, or an instance of a class.';
+  throw new BindError('NO_FORMULAS', `${problem} ${fix}`);
+}
+
+/** A class and its instance, side by side, both bring the static methods: those count once. */
+function distinct(formulas: readonly Formula[]): readonly Formula[] {
+  const byName = new Map<string, Formula>();
+  for (const formula of formulas) {
+    const other = byName.get(formula.name);
+    if (other && (other.definition !== formula.definition || other.self !== formula.self)) {
+      const message = `Two formulas are called ${preview(formula.name)}. Rename one, or give it the name option.`;
+      throw new BindError('DUPLICATE_FORMULA', message);
+    }
+    byName.set(formula.name, formula);
+  }
+  return [...byName.values()];
+}

@@ -1,0 +1,119 @@
+import { BindError } from '../udf/errors.js';
+import { listNames, preview } from '../udf/preview.js';
+import type { ParamRecord } from '../udf/record.js';
+import { signatureOf, type Refusal } from '../udf/signature.js';
+import { paramText } from '../udf/type-text.js';
+import { nearest } from './names.js';
+import { stepLabel } from './plan.js';
+import type { Argument, Column, Node } from './resolve.js';
+
+export type Problem =
+  | { kind: 'refused'; node: Node; refusal: Refusal }
+  | { kind: 'unbound'; node: Node; param: ParamRecord }
+  | { kind: 'ambiguous'; node: Node; param: ParamRecord; matches: readonly (Argument | Column)[] }
+  | { kind: 'missing'; node: Node; param: ParamRecord; name: string };
+
+/** One line of a `BindError`, with its way out. */
+export interface Finding {
+  readonly code: string;
+  readonly label: string;
+  readonly param?: ParamRecord;
+  readonly text: string;
+  readonly fix: string;
+}
+
+/** Whether advice is given as code or as command-line flags. */
+export type Advice = 'code' | 'flags';
+
+export const mention = (thing: { kind: string; name: string }) => `the ${thing.kind} ${preview(thing.name)}`;
+
+export const nodeLabel = ({ name, definition }: Node) =>
+  stepLabel({ name, signature: signatureOf(definition) });
+
+const isWord = (name: string) => /^[\p{L}_][\p{L}\d_]*$/u.test(name);
+
+export function passColumn(param: string, column: string, advice: Advice): string {
+  if (advice === 'flags') {
+    const pair = `${param}=${column}`;
+    return `--col ${isWord(param + column) ? pair : `'${listNames([pair]).replaceAll("'", "'\\''")}'`}`;
+  }
+  const literal = /^[\p{L}\d_ -]*$/u.test(column) ? `'${column}'` : preview(column);
+  return `{ ${isWord(param) ? param : preview(param)}: col(${literal}) }`;
+}
+
+function didYouMean(near: readonly (Argument | Column)[]): string {
+  return near.length > 0 ? ` Did you mean ${near.map(mention).join(' or ')}?` : '';
+}
+
+function findingOf(problem: Problem, columns: readonly Column[], advice: Advice): Omit<Finding, 'label'> {
+  if (problem.kind === 'refused') {
+    const { code, reason, fix } = problem.refusal;
+    return { code, text: reason, fix };
+  }
+  const { node, param } = problem;
+  const others = columns.filter((column) => column !== node);
+  switch (problem.kind) {
+    case 'unbound': {
+      const near = nearest(param.name, [...node.scopes.flatMap((scope) => scope.items), ...others]);
+      const column = near.find((each) => each.kind !== 'argument')?.name;
+      const constant = advice === 'flags' ? `--arg ${param.name}=VALUE` : `{ ${param.name}: value }`;
+      const pass = column
+        ? passColumn(param.name, column, advice)
+        : `${constant} or ${passColumn(param.name, 'COLUMN', advice)}`;
+      const fix = `Rename the parameter${param.rest ? '' : ', give it a default,'} or pass ${pass}.`;
+      return {
+        code: 'UNBOUND_PARAMETER',
+        param,
+        text: `no argument, column or default.${didYouMean(near)}`,
+        fix,
+      };
+    }
+    case 'ambiguous': {
+      const [first, second] = problem.matches;
+      const fix =
+        first.kind === 'argument' || first.name === second.name
+          ? `Remove or rename one of those ${first.kind}s.`
+          : `Choose one by its exact name: ${passColumn(param.name, first.name, advice)}.`;
+      return {
+        code: 'AMBIGUOUS_NAME',
+        param,
+        text: `ambiguous: matches ${problem.matches.map(mention).join(' and ')}.`,
+        fix,
+      };
+    }
+    case 'missing': {
+      const text = `there is no column ${preview(problem.name)}.${didYouMean(nearest(problem.name, others))}`;
+      return { code: 'UNKNOWN_COLUMN', param, text, fix: 'Name one of the columns, or another formula.' };
+    }
+  }
+}
+
+export function problemsError(
+  problems: readonly Problem[],
+  columns: readonly Column[],
+  advice: Advice,
+): BindError {
+  const findings = problems.map((problem) => ({
+    label: nodeLabel(problem.node),
+    ...findingOf(problem, columns, advice),
+  }));
+  const names = columns.filter((column) => column.kind === 'column').map((column) => column.name);
+  return bindError(
+    findings,
+    findings.some((finding) => finding.param) ? `Columns: ${listNames(names)}` : undefined,
+  );
+}
+
+const MAX_FIXES = 4;
+
+/** Lists every finding under its formula. The code is the first one's. */
+export function bindError(findings: readonly Finding[], context?: string): BindError {
+  const heads = findings.map(({ param }) => (param ? paramText(param) : ''));
+  const width = Math.min(32, Math.max(...heads.map((head) => head.length)));
+  const lines = findings.flatMap(({ label, text }, i) => [
+    ...(label === findings[i - 1]?.label ? [] : [`Cannot bind ${label}`]),
+    heads[i] ? `  ${heads[i].padEnd(width)}   ${text}` : `  ${text}`,
+  ]);
+  const fixes = [...new Set(findings.map((finding) => finding.fix))].slice(0, MAX_FIXES);
+  return new BindError(findings[0].code, [...lines, ...(context ? [context] : []), ...fixes].join('\n'));
+}
