@@ -8,6 +8,8 @@ export interface Batch {
   readonly fields: readonly Field[];
   readonly length: number;
   readonly columns: readonly Data[];
+  /** The schema's own metadata. */
+  readonly metadata?: ReadonlyMap<string, string>;
 }
 
 /** A whole table: at least one batch, perhaps of no rows, all with the same fields. */
@@ -15,4 +17,11 @@ export type Batches = readonly Batch[];
 
 export function countRows(batches: Batches): number {
   return batches.reduce((rows, batch) => rows + batch.length, 0);
+}
+
+/** The key of the field metadata that marks a column as a formula's output. */
+export const COMPUTED = 'autoudf.computed';
+
+export function sliceBatch(batch: Batch, start: number, length: number): Batch {
+  return { ...batch, length, columns: batch.columns.map((column) => column.slice(start, length)) };
 }

@@ -1,0 +1,42 @@
+import { DataType, type Data } from 'apache-arrow';
+
+export const isSet = (bits: Uint8Array, i: number): boolean => (bits[i >> 3] & (1 << (i & 7))) !== 0;
+
+export const byteCount = (bits: number): number => Math.ceil(bits / 8);
+
+/** Sized in whole 8-byte words, as Arrow pads its buffers. */
+export const newBitmap = (length: number): Uint8Array => new Uint8Array(Math.ceil(length / 64) * 8);
+
+/** The bits from `offset` on, moved so that the first is bit 0. */
+export function rebaseBits(bits: Uint8Array, offset: number, length: number): Uint8Array {
+  const [first, shift] = [offset >> 3, offset & 7];
+  if (shift === 0) return bits.subarray(first);
+  const moved = newBitmap(length);
+  for (let i = 0, n = byteCount(length); i < n; i++) {
+    moved[i] = (bits[first + i] >> shift) | (bits[first + i + 1] << (8 - shift));
+  }
+  return moved;
+}
+
+/** A dictionary column's indices as plain numbers. */
+export function indicesOf(data: Data): ArrayLike<number> {
+  return typeof data.values[0] === 'bigint' ? Float64Array.from(data.values, Number) : data.values;
+}
+
+/** Which cells hold a value, with row 0 at bit 0, or nothing if all of them do. */
+export function validityOf(data: Data): Uint8Array | undefined {
+  const { type, length, dictionary } = data;
+  if (DataType.isNull(type)) return newBitmap(length);
+  if (DataType.isUnion(type)) return bitsWhere(length, (i) => data.getValid(i));
+  const own = data.nullCount > 0 ? rebaseBits(data.nullBitmap, data.offset, length) : undefined;
+  if (!dictionary || dictionary.nullCount === 0) return own;
+  // A valid index can point at a null entry.
+  const indices = indicesOf(data);
+  return bitsWhere(length, (i) => (!own || isSet(own, i)) && dictionary.isValid(indices[i]));
+}
+
+export function bitsWhere(length: number, test: (i: number) => boolean): Uint8Array {
+  const bits = newBitmap(length);
+  for (let i = 0; i < length; i++) if (test(i)) bits[i >> 3] |= 1 << (i & 7);
+  return bits;
+}

@@ -1,0 +1,30 @@
+import type { Data } from 'apache-arrow';
+import type { Binding } from '../bind/bind.js';
+import type { ColumnSource } from '../bind/plan.js';
+import type { FailureTally } from './failures.js';
+import type { SeriesCodec } from './run-series.js';
+
+export type RowPath = 'simd' | 'loop' | 'interpreter';
+
+export interface RunOptions {
+  readonly series: SeriesCodec;
+  /** The number of the first row, for messages. */
+  readonly firstRow: number;
+  /** Where given, a row that fails is counted here and becomes null. */
+  readonly tally?: FailureTally;
+  /** The caller's buffers, by step, each as long as the table. */
+  readonly into: ReadonlyMap<number, Float64Array>;
+  /** Takes this path wherever it is able to run, in place of the fastest. For comparing paths. */
+  readonly path?: RowPath;
+}
+
+/** The state of one run of a plan. */
+export interface Context extends RunOptions {
+  readonly binding: Binding;
+  /** By batch. */
+  readonly lengths: readonly number[];
+  readonly rows: number;
+  /** By step, then by batch. Stages fill in what they store. */
+  readonly results: (readonly Data[])[];
+  chunksOf(source: ColumnSource): readonly Data[];
+}

@@ -1,0 +1,89 @@
+import type { Data } from 'apache-arrow';
+import { loopKernel } from './compile.js';
+import type { Context } from './context.js';
+import { cellError, isFatal, udfError } from './failures.js';
+import { CellFault } from './faults.js';
+import { interpreter } from './interpret.js';
+import { openFeed, openMemo, type Work } from './kernel.js';
+import { choosePath } from './paths.js';
+import { soleFeed, type Stage, type Task } from './stages.js';
+import { splitData } from './values.js';
+import type { Builder } from './write/builder.js';
+import { Float64Builder } from './write/fixed.js';
+import { builderFor } from './write/index.js';
+
+/** Many calls, not one long loop, so that V8 soon runs the whole kernel as optimised code. */
+const BLOCK_ROWS = 16_384;
+
+/** Collects one task's column, batch by batch. */
+interface Output {
+  sinkFor(start: number, length: number): Pick<Builder, 'set'>;
+  finish(): Data[];
+}
+
+function outputOf({ index, step }: Task, { into, lengths, rows }: Context): Output {
+  const buffer = into.get(index);
+  if (step.type || buffer) {
+    const builders: Builder[] = [];
+    return {
+      sinkFor(start, length) {
+        builders.push(
+          buffer ? new Float64Builder(buffer.subarray(start, start + length)) : builderFor(step.type, length),
+        );
+        return builders.at(-1)!;
+      },
+      finish: () => builders.map((builder, batch) => builder.finish(lengths[batch])),
+    };
+  }
+  // One builder for all batches, so that they agree on the type that the values settle.
+  const builder = builderFor(undefined, rows);
+  return {
+    sinkFor: (start) => (start === 0 ? builder : { set: (i, value) => builder.set(start + i, value) }),
+    finish: () => splitData(builder.finish(rows), lengths),
+  };
+}
+
+function failureHandler(stage: Stage, { tally }: Context, firstRow: number): Work['fail'] {
+  return (t, i, error, args, cell) => {
+    const { step, cells } = stage.tasks[t];
+    const row = firstRow + i;
+    const describe = () =>
+      error instanceof CellFault
+        ? cellError(step, cells[cell], row, error)
+        : udfError(step, row, error, args);
+    if (!tally || isFatal(error)) throw describe();
+    tally.add(step.name, 1, () => describe().message);
+  };
+}
+
+/** Runs a stage of row UDFs over every batch. */
+export function runRows(stage: Stage, context: Context): void {
+  const { binding, lengths } = context;
+  const columns = stage.feeds.map((feed) => context.chunksOf(feed.source));
+  const { path } = choosePath(stage, context.path);
+  const outputs = stage.tasks.map((task) => (task.stored ? outputOf(task, context) : undefined));
+  const callees = stage.tasks.map((task) => binding.callees[task.index]);
+  const remembered = stage.tasks.map((task) => ({
+    feed: soleFeed(task),
+    known: new Map<unknown, unknown[]>(),
+  }));
+  let start = 0;
+  lengths.forEach((length, batch) => {
+    const work: Work = {
+      feeds: stage.feeds.map((feed, f) => openFeed(columns[f][batch], feed.view)),
+      callees,
+      constants: binding.constants,
+      sinks: outputs.map((output) => output?.sinkFor(start, length)),
+      memos: remembered.map(({ feed, known }) =>
+        feed === undefined ? undefined : openMemo(columns[feed][batch], known),
+      ),
+      fail: failureHandler(stage, context, context.firstRow + start),
+    };
+    const kernel = path === 'interpreter' ? interpreter(stage) : loopKernel(stage, work);
+    for (let row = 0; row < length; row += BLOCK_ROWS) kernel(work, row, Math.min(row + BLOCK_ROWS, length));
+    start += length;
+  });
+  outputs.forEach((output, t) => {
+    if (output) context.results[stage.tasks[t].index] = output.finish();
+  });
+}

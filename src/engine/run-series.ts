@@ -1,0 +1,95 @@
+import type { Data, DataType } from 'apache-arrow';
+import { familyOf, isFloat64, outputType, SCALAR_TYPES } from '../bind/arrow-types.js';
+import { takesSeriesList } from '../bind/check.js';
+import { stepLabel, type Step } from '../bind/plan.js';
+import { UdfError } from '../udf/errors.js';
+import type { ValueType } from '../udf/record.js';
+import type { Context } from './context.js';
+import { udfError } from './failures.js';
+import { argumentsOf } from './interpret.js';
+import type { Cell, Operand, Stage } from './stages.js';
+import { countCells, eachValue, fromValues, splitData, toValues } from './values.js';
+import { Float64Builder } from './write/fixed.js';
+import { builderFor } from './write/index.js';
+import { isSequence } from './write/nested.js';
+
+/** `Series` lives above the engine, which is given this way to make and open one. */
+export interface SeriesCodec {
+  wrap(name: string, chunks: readonly Data[]): unknown;
+  unwrap(value: unknown): readonly Data[] | undefined;
+}
+
+const sameType = (a: DataType, b: DataType) => (isFloat64(a) && isFloat64(b)) || String(a) === String(b);
+
+/** A `Series<number>` is Float64 whatever the column's width, so that it holds what a row UDF would see. */
+function asDeclared(name: string, chunks: readonly Data[], declared: ValueType): readonly Data[] {
+  const [{ type: stored }] = chunks;
+  const isNumeric = ['integer', 'float', 'decimal'].includes(familyOf(stored));
+  const type = declared.kind === 'unknown' && isNumeric ? SCALAR_TYPES.number : outputType(declared);
+  const readsAlike =
+    familyOf(stored) === declared.kind && ['string', 'date', 'binary'].includes(declared.kind);
+  if (!type || ((readsAlike || sameType(type, stored)) && !('values' in declared))) return chunks;
+  const builder = builderFor(type, countCells(chunks));
+  eachValue(name, chunks, (value, row) => builder.set(row, value), { type: declared, nulls: 'pass' });
+  return [builder.finish(countCells(chunks))];
+}
+
+/** Calls a Series UDF once, on whole columns. */
+export function runSeries({ tasks: [task], feeds }: Stage, context: Context): void {
+  const { index, step } = task;
+  const { series, binding } = context;
+  const chunksOf = ({ source, index: feed }: Cell) =>
+    asDeclared(source.name, context.chunksOf(source), feeds[feed].view.type);
+  const valueOf = (operand: Operand): unknown => {
+    if (operand.kind === 'default') return undefined;
+    if (operand.kind === 'constant') return binding.constants[operand.index];
+    if (operand.kind !== 'list') return series.wrap(operand.source.name, chunksOf(operand));
+    const [{ input }] = operand.items;
+    if (takesSeriesList(input)) return operand.items.map(valueOf);
+    const columns = operand.items.map((item) => toValues(item.source.name, chunksOf(item)));
+    const lists = columns[0].map((_, row) => columns.map((column) => column[row]));
+    return series.wrap(input.param.name, [fromValues(input.param.name, lists)]);
+  };
+  const values = task.operands.map(valueOf);
+  const { fn, self } = binding.callees[index];
+  let result: unknown;
+  try {
+    result = Reflect.apply(fn, self, argumentsOf(step, values));
+  } catch (error) {
+    throw udfError(step, undefined, error, values);
+  }
+  context.results[index] = columnOf(step, result, context, context.into.get(index), values);
+}
+
+function columnOf(
+  step: Step,
+  result: unknown,
+  context: Context,
+  into: Float64Array | undefined,
+  args: unknown[],
+): readonly Data[] {
+  const { lengths, rows } = context;
+  const chunks = context.series.unwrap(result);
+  const length = chunks ? countCells(chunks) : isSequence(result) ? result.length : rows;
+  if (length !== rows) {
+    const message = `${stepLabel(step)} returned ${length} values for ${rows} rows. Return one for each row, or a single value.`;
+    throw new UdfError('LENGTH_MISMATCH', message, {
+      formula: step.name,
+      args: udfError(step, undefined, null, args).args,
+    });
+  }
+  if (chunks && !into && sameType(chunks[0].type, step.type ?? chunks[0].type)) {
+    if (chunks.length === 1) return splitData(chunks[0], lengths);
+    if (chunks.every((chunk, i) => chunk.length === lengths[i]) && chunks.length === lengths.length)
+      return chunks;
+  }
+  const cells = chunks ? toValues(step.name, chunks) : isSequence(result) ? result : undefined;
+  const builder = into ? new Float64Builder(into) : builderFor(step.type, rows);
+  let row = 0;
+  try {
+    for (; row < rows; row++) builder.set(row, cells ? cells[row] : result);
+  } catch (error) {
+    throw udfError(step, row, error, args);
+  }
+  return splitData(builder.finish(rows), lengths);
+}

@@ -1,0 +1,144 @@
+import { Type } from 'apache-arrow';
+import { isFloat64 } from '../bind/arrow-types.js';
+import { cellTypes } from '../bind/check.js';
+import { onNullParam, onNullValue, type OnNull } from '../bind/null-policy.js';
+import { columnSources, type ColumnSource, type Input, type Plan, type Step } from '../bind/plan.js';
+import type { ValueType } from '../udf/record.js';
+import type { View } from './read/reader.js';
+
+/** Steps that run together in one loop. A Series UDF is a stage by itself. */
+export interface Stage {
+  readonly tasks: readonly Task[];
+  /** The stored columns that the tasks read. */
+  readonly feeds: readonly Feed[];
+}
+
+export interface Feed {
+  readonly source: ColumnSource;
+  readonly view: View;
+}
+
+/** A step, with its inputs in the terms of its stage. */
+export interface Task {
+  /** Its position in the plan. */
+  readonly index: number;
+  readonly step: Step;
+  /** One per input. */
+  readonly operands: readonly Operand[];
+  /** Every cell among the operands, in order. */
+  readonly cells: readonly Cell[];
+  /** Whether it is an output, or a later stage reads it. */
+  readonly stored: boolean;
+  /** Set where its result can go to the next function as it is. */
+  readonly primitive: Primitive | undefined;
+}
+
+export type Primitive = 'number' | 'string' | 'boolean';
+
+/** One value of the current row: from a feed, or from an earlier task of the same stage. */
+export interface Cell {
+  readonly kind: 'feed' | 'task';
+  readonly index: number;
+  readonly onNull: OnNull;
+  readonly input: Input;
+  readonly source: ColumnSource;
+}
+
+export type Operand =
+  | Cell
+  | { readonly kind: 'list'; readonly items: readonly Cell[] }
+  | { readonly kind: 'constant'; readonly index: number }
+  | { readonly kind: 'default' };
+
+function primitiveOf({ mode, type }: Step): Primitive | undefined {
+  if (mode === 'series') return undefined;
+  if (isFloat64(type)) return 'number';
+  return type?.typeId === Type.Utf8 ? 'string' : type?.typeId === Type.Bool ? 'boolean' : undefined;
+}
+
+/**
+ * A formula must see just what it would read from the stored column. That holds without storing
+ * for a primitive with nothing to check; anything else is stored, and read by a later stage.
+ */
+function passesDirectly(producer: Step, consumer: Step, declared: ValueType): boolean {
+  const primitive = primitiveOf(producer);
+  if (consumer.mode === 'series' || !primitive) return false;
+  return declared.kind === 'unknown' || (declared.kind === primitive && !('values' in declared));
+}
+
+function levelsOf(steps: readonly Step[]): number[] {
+  const levels: number[] = [];
+  for (const step of steps) {
+    let level = 0;
+    for (const input of step.inputs) {
+      const declared = cellTypes(step.mode, input);
+      columnSources(input.source).forEach(({ kind, index }, i) => {
+        if (kind === 'column') return;
+        level = Math.max(level, levels[index] + (passesDirectly(steps[index], step, declared[i]!) ? 0 : 1));
+      });
+    }
+    levels.push(level);
+  }
+  return levels;
+}
+
+function layOut(plan: Plan, members: readonly number[], stored: ReadonlySet<number>): Stage {
+  const feeds: Feed[] = [];
+  const feedIndex = new Map<string, number>();
+  const taskIndex = new Map(members.map((index, position) => [index, position]));
+  const operandOf = (step: Step, input: Input): Operand => {
+    const { param, source: whole } = input;
+    if (whole.kind === 'constant' || whole.kind === 'default') return whole;
+    const declared = cellTypes(step.mode, input);
+    const items = columnSources(whole).map((source, i): Cell => {
+      const view: View = { type: declared[i]!, nulls: step.nulls };
+      const onNull =
+        whole.kind === 'list' ? onNullValue(view.type, step.nulls) : onNullParam(param, step.nulls);
+      const task = source.kind === 'formula' ? taskIndex.get(source.index) : undefined;
+      if (task !== undefined) return { kind: 'task', index: task, onNull, input, source };
+      const key = JSON.stringify([source.kind, source.index, view]);
+      if (!feedIndex.has(key)) feedIndex.set(key, feeds.push({ source, view }) - 1);
+      return { kind: 'feed', index: feedIndex.get(key)!, onNull, input, source };
+    });
+    return whole.kind === 'list' ? { kind: 'list', items } : items[0];
+  };
+  const tasks = members.map((index): Task => {
+    const step = plan.steps[index];
+    const operands = step.inputs.map((input) => operandOf(step, input));
+    const cells = operands.flatMap((each) =>
+      each.kind === 'list' ? each.items : 'onNull' in each ? each : [],
+    );
+    return { index, step, operands, cells, stored: stored.has(index), primitive: primitiveOf(step) };
+  });
+  return { tasks, feeds };
+}
+
+const layouts = new WeakMap<Plan, readonly Stage[]>();
+
+/** Cuts a plan into as few loops as it can. Most plans are one. */
+export function stagesOf(plan: Plan): readonly Stage[] {
+  const known = layouts.get(plan);
+  if (known) return known;
+  const { steps } = plan;
+  const levels = levelsOf(steps);
+  const groupOf = steps.map((step, i) => `${levels[i]} ${step.mode === 'series' ? i : 'rows'}`);
+  const groups = new Map<string, number[]>();
+  const stored = new Set(plan.outputs);
+  steps.forEach((step, i) => {
+    if (!groups.get(groupOf[i])?.push(i)) groups.set(groupOf[i], [i]);
+    for (const { kind, index } of step.inputs.flatMap((input) => columnSources(input.source))) {
+      if (kind === 'formula' && groupOf[index] !== groupOf[i]) stored.add(index);
+    }
+  });
+  const ordered = [...groups.values()].sort((a, b) => levels[a[0]] - levels[b[0]]);
+  const stages = ordered.map((members) => layOut(plan, members, stored));
+  layouts.set(plan, stages);
+  return stages;
+}
+
+/** The feed whose value alone decides a task's result, if there is one and the function is pure. */
+export function soleFeed({ step, cells }: Task): number | undefined {
+  const [first] = cells;
+  const alone = first && cells.every((cell) => cell.kind === 'feed' && cell.index === first.index);
+  return alone && step.signature.pure ? first.index : undefined;
+}
