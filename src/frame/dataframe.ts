@@ -1,0 +1,201 @@
+import type { Table } from 'apache-arrow';
+import { collectFormulas, formulaOf } from '../bind/formulas.js';
+import { countRows, type Batches } from '../engine/batch.js';
+import type { Args } from '../udf/definition.js';
+import { usageError } from '../udf/errors.js';
+import { preview } from '../udf/preview.js';
+import { tableOf, type ArrowTable } from './arrow.js';
+import { columnChunks, columnIndex, drop, rename, select } from './columns.js';
+import { Derivation, type DeriveOptions } from './derivation.js';
+import { batchesFrom } from './from.js';
+import { formatTable, INSPECT } from './print.js';
+import { head, toRows } from './rows.js';
+import { Series } from './series.js';
+import type {
+  AnyUdf,
+  CellOf,
+  ColumnInput,
+  ColumnName,
+  Extended,
+  Kept,
+  Outputs,
+  Renamed,
+  ResultOf,
+  Simplify,
+  Stored,
+  UnknownRow,
+  Without,
+} from './types.js';
+
+/** Anything that `DataFrame.from` takes. */
+export type TableInput =
+  DataFrame<object> | ArrowTable | readonly object[] | Readonly<Record<string, ColumnInput>>;
+
+/**
+ * An immutable table over Arrow memory. `Row` is the type of one of its rows.
+ *
+ * @example
+ * const sales = DataFrame.from({ price: [12.5, 8], quantity: [2, 3] });
+ * sales.derive({ revenue }).show();
+ */
+export class DataFrame<out Row extends object = UnknownRow> {
+  /** @internal */
+  readonly batches: Batches;
+
+  /** @internal */
+  constructor(batches: Batches) {
+    this.batches = batches;
+  }
+
+  /**
+   * From row objects; a record of arrays, typed arrays or Series; or an Arrow table. Typed arrays
+   * and Arrow memory are shared, not copied, so do not write to them afterwards.
+   *
+   * @example
+   * DataFrame.from([{ price: 12.5, quantity: 2 }]);
+   */
+  static from<Row extends object>(frame: DataFrame<Row>): DataFrame<Row>;
+  static from<Row extends object>(
+    rows: readonly Row[],
+  ): DataFrame<{
+    -readonly [Key in keyof Row]-?: Stored<Row[Key] | (object extends Pick<Row, Key> ? null : never)>;
+  }>;
+  static from<Columns extends { readonly [Key in keyof Columns]: ColumnInput }>(
+    columns: Columns,
+  ): DataFrame<{ -readonly [Key in keyof Columns]: Stored<CellOf<Columns[Key]>> }>;
+  static from<Row extends object = UnknownRow>(table: TableInput): DataFrame<Row>;
+  static from(source: unknown): DataFrame<object> {
+    return source instanceof DataFrame ? source : new DataFrame(batchesFrom(source));
+  }
+
+  /** The column names, in order. */
+  get columns(): string[] {
+    return this.batches[0].fields.map((field) => field.name);
+  }
+
+  get numRows(): number {
+    return countRows(this.batches);
+  }
+
+  /**
+   * Adds a column per formula. `formulas` is a record of UDFs, a module, a class or an instance.
+   *
+   * @example
+   * sales.derive({ revenue, profit }, { costs: cols('packaging', 'labour'), taxRate: 0.25 });
+   */
+  derive<Formulas extends object, const Only extends string = string>(
+    formulas: Formulas,
+    args?: Args,
+    options?: DeriveOptions<Only>,
+  ): DataFrame<Extended<Row, Kept<Outputs<Formulas>, Only>>> {
+    return this.#run(new Derivation(collectFormulas(formulas), args, options), 'derive');
+  }
+
+  /**
+   * Adds one column, or replaces the one of that name.
+   *
+   * @example
+   * sales.withColumn('gross', revenue, { shipping: 0 });
+   */
+  withColumn<Name extends string, F extends AnyUdf>(
+    name: Name,
+    udf: F,
+    args?: Args,
+    options?: Omit<DeriveOptions, 'only'>,
+  ): DataFrame<Extended<Row, Record<Name, ResultOf<F>>>> {
+    if (typeof name !== 'string')
+      throw usageError(`withColumn takes the column's name first, not ${preview(name)}.`);
+    return this.#run(new Derivation([formulaOf(udf, name)], args, options), 'derive');
+  }
+
+  /**
+   * Keeps the rows where the UDF returns true. A null drops the row.
+   *
+   * @example
+   * sales.filter(udf((price: number, floor: number) => price >= floor), { floor: 10 });
+   */
+  filter(udf: AnyUdf, args?: Args, options?: Omit<DeriveOptions, 'only' | 'into'>): DataFrame<Row> {
+    return this.#run(new Derivation([formulaOf(udf)], args, options), 'filter');
+  }
+
+  #run<Result extends object>(derivation: Derivation, verb: 'derive' | 'filter'): DataFrame<Result> {
+    const batches = derivation[verb](this.batches);
+    derivation.finish();
+    return new DataFrame(batches);
+  }
+
+  /**
+   * Keeps these columns, in this order.
+   *
+   * @example
+   * sales.select('region', 'revenue');
+   */
+  select<Name extends ColumnName<Row>>(
+    ...names: (Name | readonly Name[])[]
+  ): DataFrame<{ [Key in Name]: Row[Key] }> {
+    return new DataFrame(select(this.batches, names.flat() as string[]));
+  }
+
+  /**
+   * Leaves out these columns.
+   *
+   * @example
+   * sales.drop('packaging', 'labour');
+   */
+  drop<Name extends ColumnName<Row>>(
+    ...names: (Name | readonly Name[])[]
+  ): DataFrame<Simplify<Without<Row, Name>>> {
+    return new DataFrame(drop(this.batches, names.flat() as string[]));
+  }
+
+  /**
+   * Renames columns, from old name to new.
+   *
+   * @example
+   * passengers.rename({ Sex: 'gender' });
+   */
+  rename<const Mapping extends { readonly [Name in keyof Mapping]: Name extends keyof Row ? string : never }>(
+    mapping: Mapping,
+  ): DataFrame<Simplify<Renamed<Row, Mapping>>> {
+    return new DataFrame(rename(this.batches, mapping));
+  }
+
+  /** The first rows: five, unless told. */
+  head(count = 5): DataFrame<Row> {
+    return new DataFrame(head(this.batches, count));
+  }
+
+  /**
+   * One column, not copied.
+   *
+   * @example
+   * sales.column('price').toArray();
+   */
+  column<Name extends ColumnName<Row>>(name: Name): Series<Exclude<Row[Name], null>> {
+    return new Series(name, columnChunks(this.batches, columnIndex(this.batches[0].fields, name)));
+  }
+
+  /** Plain objects, with `null` for a missing cell and `bigint` for a 64-bit integer. */
+  toRows(): Row[] {
+    return toRows(this.batches) as Row[];
+  }
+
+  /** An Arrow table over the same memory. */
+  toArrow(): Table {
+    return tableOf(this.batches);
+  }
+
+  /** Prints the first rows as a table: twenty, unless told. */
+  show(count?: number): void {
+    console.log('%s', formatTable(this.batches, count));
+  }
+
+  toString(): string {
+    return formatTable(this.batches);
+  }
+
+  /** @internal */
+  [INSPECT](): string {
+    return this.toString();
+  }
+}

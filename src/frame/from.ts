@@ -1,0 +1,106 @@
+import { DataType, Dictionary, Field, makeVector, type Data, type Vector } from 'apache-arrow';
+import { adoptType } from '../bind/adopt-type.js';
+import type { Batch, Batches } from '../engine/batch.js';
+import { countCells, fromValues } from '../engine/values.js';
+import { isSequence } from '../engine/write/nested.js';
+import { DataError, usageError } from '../udf/errors.js';
+import { isObject } from '../udf/options.js';
+import { isPlainObject, preview } from '../udf/preview.js';
+import { adoptData, batchesOfTable, isArrowTable } from './arrow.js';
+
+/** A Series, or an Arrow vector from any copy of apache-arrow. */
+function vectorOf(value: unknown): Vector | undefined {
+  if (!isObject(value)) return undefined;
+  if ('toArrow' in value && typeof value.toArrow === 'function') return vectorOf(value.toArrow());
+  return 'getChildAt' in value && 'type' in value && 'data' in value ? (value as Vector) : undefined;
+}
+
+/** One column, from an array, a typed array (not copied), a Series or an Arrow vector. */
+export function chunksFrom(name: string, values: unknown): readonly Data[] {
+  const vector = vectorOf(values);
+  if (vector) {
+    const type = adoptType(vector.type);
+    const chunks = vector.data.map((chunk) => adoptData(chunk, type));
+    if (!DataType.isDictionary(type)) return chunks;
+    // Columns from different tables may have the same dictionary id, which one table cannot.
+    const renumbered = new Dictionary(type.dictionary, type.indices, null, type.isOrdered);
+    return chunks.map((chunk) => chunk.clone(renumbered));
+  }
+  if (!isSequence(values)) {
+    throw usageError(
+      `The column ${preview(name)} must be an array, a typed array or a Series, not ${preview(values)}.`,
+    );
+  }
+  return Array.isArray(values) || values instanceof Uint8ClampedArray
+    ? [fromValues(name, values)]
+    : makeVector(values as Float64Array).data;
+}
+
+/** Columns of one length as batches, cut wherever any of them has a chunk boundary. Nothing is copied. */
+export function alignColumns(fields: readonly Field[], columns: readonly (readonly Data[])[]): Batches {
+  const rows = countCells(columns[0] ?? []);
+  const odd = columns.findIndex((chunks) => countCells(chunks) !== rows);
+  if (odd >= 0) {
+    const [first, other] = [fields[0].name, fields[odd].name];
+    const message = `Columns differ in length: ${preview(first)} has ${rows} values and ${preview(other)} has ${countCells(columns[odd])}.`;
+    throw new DataError('LENGTH_MISMATCH', message, { column: other });
+  }
+  if (rows === 0) return [{ fields, length: 0, columns: columns.map((chunks) => chunks[0]) }];
+  const cursors = columns.map((chunks) => ({
+    chunks: chunks.filter((chunk) => chunk.length > 0),
+    chunk: 0,
+    row: 0,
+  }));
+  const batches: Batch[] = [];
+  for (let done = 0; done < rows; done += batches.at(-1)!.length) {
+    const length = cursors.reduce(
+      (least, { chunks, chunk, row }) => Math.min(least, chunks[chunk].length - row),
+      rows,
+    );
+    const cut = cursors.map((cursor) => {
+      const data = cursor.chunks[cursor.chunk];
+      const piece = length === data.length ? data : data.slice(cursor.row, length);
+      cursor.row += length;
+      if (cursor.row === data.length) [cursor.chunk, cursor.row] = [cursor.chunk + 1, 0];
+      return piece;
+    });
+    batches.push({ fields, length, columns: cut });
+  }
+  return batches;
+}
+
+function fromColumns(entries: readonly (readonly [string, unknown])[]): Batches {
+  const columns = entries.map(([name, values]) => chunksFrom(name, values));
+  return alignColumns(
+    entries.map(([name], i) => new Field(name, columns[i][0].type, true)),
+    columns,
+  );
+}
+
+function fromRows(rows: readonly unknown[]): Batches {
+  const columns = new Map<string, unknown[]>();
+  for (let row = 0; row < rows.length; row++) {
+    const object = rows[row];
+    if (!isObject(object) || Symbol.iterator in object) {
+      throw new DataError('TYPE_MISMATCH', `Row ${row} must be an object, not ${preview(object)}.`, { row });
+    }
+    for (const key of Object.keys(object)) {
+      if (!columns.has(key)) columns.set(key, new Array(rows.length));
+      columns.get(key)![row] = Reflect.get(object, key);
+    }
+  }
+  return columns.size > 0 ? fromColumns([...columns]) : [{ fields: [], length: rows.length, columns: [] }];
+}
+
+export function batchesFrom(source: unknown): Batches {
+  if (Array.isArray(source)) return fromRows(source);
+  if (isArrowTable(source)) return batchesOfTable(source);
+  if (isPlainObject(source)) return fromColumns(Object.entries(source));
+  // A DataFrame from another copy of autoudf.
+  if (isObject(source) && 'toArrow' in source && typeof source.toArrow === 'function')
+    return batchesFrom(source.toArrow());
+  const hint = source instanceof Promise ? ' Is an await missing?' : '';
+  throw usageError(
+    `A table is row objects, a record of columns or an Arrow table, not ${preview(source)}.${hint}`,
+  );
+}

@@ -1,0 +1,30 @@
+import { countRows, sliceBatch, type Batch, type Batches } from '../engine/batch.js';
+import { blankObject } from '../engine/read/nested.js';
+import { eachValue } from '../engine/values.js';
+import { usageError } from '../udf/errors.js';
+import { preview } from '../udf/preview.js';
+import { columnChunks, refuseRepeats } from './columns.js';
+
+/** A negative count leaves out that many from the end, as in pandas and Polars. */
+export function head(batches: Batches, count: number): Batches {
+  if (!Number.isInteger(count) && count !== Infinity)
+    throw usageError(`A row count is a whole number, not ${preview(count)}.`);
+  let wanted = count < 0 ? Math.max(0, countRows(batches) + count) : count;
+  const kept: Batch[] = [];
+  for (const batch of batches) {
+    kept.push(batch.length <= wanted ? batch : sliceBatch(batch, 0, wanted));
+    if ((wanted -= batch.length) <= 0) break;
+  }
+  return kept;
+}
+
+export function toRows(batches: Batches): Record<string, unknown>[] {
+  const names = batches[0].fields.map((field) => field.name);
+  refuseRepeats(names, 'A row object cannot hold two columns called');
+  const blank = blankObject(names);
+  const rows = Array.from({ length: countRows(batches) }, () => ({ ...blank }));
+  names.forEach((name, i) =>
+    eachValue(name, columnChunks(batches, i), (value, row) => (rows[row][name] = value)),
+  );
+  return rows;
+}
