@@ -1,0 +1,48 @@
+import { udf } from 'autoudf';
+
+export const revenue = udf(
+  (price: number, quantity: number, shipping: number) => price * quantity + shipping,
+);
+
+export const chain = {
+  gross: udf((price: number, quantity: number) => price * quantity),
+  discount: udf((gross: number) => (gross > 500 ? gross * 0.1 : gross * 0.02)),
+  net: udf((gross: number, discount: number, shipping: number) => gross - discount + shipping),
+  tax: udf((net: number, taxRate: number) => net * taxRate),
+  total: udf((net: number, tax: number) => net + tax),
+};
+
+export const profit = udf(
+  (price: number, quantity: number, costs: number[], taxRate = 0.2) =>
+    (price * quantity - costs.reduce((a, b) => a + b, 0)) * (1 - taxRate),
+);
+
+export function titleOf(name: string): string {
+  return name.split(', ').at(-1)!.split(' ')[0];
+}
+
+export const title = udf(titleOf);
+
+/** Twenty unrelated formulas, to run first: an engine with one shared call site slows down after them. */
+export const others = [
+  udf((price: number) => price + 1),
+  udf((price: number) => price - 1),
+  udf((price: number) => price * 2),
+  udf((price: number) => price / 2),
+  udf((price: number) => price ** 2),
+  udf((price: number) => Math.log(price)),
+  udf((price: number) => price > 5),
+  udf((price: number) => String(price)),
+  udf((price: number) => [price]),
+  udf((price: number) => (price > 50 ? price : null)),
+  udf((price: number, quantity: number) => price % quantity),
+  udf((price: number, quantity: number) => Math.hypot(price, quantity)),
+  udf((price: number, quantity: number) => ({ price, quantity })),
+  udf((price: number, quantity: number) => price < quantity),
+  udf((quantity: number) => BigInt(quantity)),
+  udf((price: number, quantity: number, shipping: number) => price + quantity + shipping),
+  udf((price: number, quantity: number, shipping: number) => Math.max(price, quantity, shipping)),
+  udf((price: number, quantity: number, shipping: number) => Math.exp(-price) * quantity + shipping),
+  udf((price: number, quantity: number, shipping: number) => Math.sin(price) * quantity + shipping),
+  udf((price: number, quantity: number, shipping: number) => Math.cos(price) * quantity + shipping),
+];

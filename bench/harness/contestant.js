@@ -1,0 +1,22 @@
+// One contestant of one case, alone in its process. Arguments: case file, case name, contestant, work folder.
+const [file, name, who, dir] = process.argv.slice(2);
+const benchCase = (await import(file)).default.find((each) => each.name === name);
+const { run, digest, peakMB, close, timed } = await benchCase.contestants[who](dir);
+
+const times = [];
+let result;
+for (let call = 0; call <= (benchCase.runs ?? 5); call++) {
+  result = undefined;
+  const start = performance.now();
+  result = await run();
+  // A contestant in another language reports its own time, so that starting it does not count.
+  times.push(timed ? timed(result) : performance.now() - start);
+}
+const report = {
+  first: times[0],
+  times: times.slice(1),
+  digest: await digest?.(result),
+  peakMB: await peakMB?.(),
+};
+await close?.();
+process.send(report, () => process.exit(0));

@@ -1,0 +1,46 @@
+// node bench/run.js [CASE…] [--rounds N] [--write]
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { measure } from './harness/measure.js';
+import { caseMarkdown, chartSvg } from './harness/report.js';
+
+const at = (path) => fileURLToPath(new URL(path, import.meta.url));
+const options = { rounds: { type: 'string', default: '3' }, write: { type: 'boolean' } };
+const { values, positionals } = parseArgs({ options, allowPositionals: true });
+
+// Contestants import the package by name, as users do.
+if (!existsSync(at('node_modules/autoudf'))) symlinkSync('../..', at('node_modules/autoudf'), 'junction');
+mkdirSync(at('.work/results'), { recursive: true });
+
+const cases = [];
+for (const name of readdirSync(at('cases')).sort()) {
+  const file = new URL(`cases/${name}`, import.meta.url).href;
+  cases.push(...(await import(file)).default.map((each) => ({ ...each, file })));
+}
+const unknown = positionals.find((name) => !cases.some((each) => each.name === name));
+if (unknown)
+  throw new Error(`There is no case ${unknown}. Cases: ${cases.map((each) => each.name).join(', ')}`);
+
+const resultFile = ({ name }) => at(`.work/results/${name}.json`);
+for (const each of cases.filter(({ name, optional }) =>
+  positionals.length > 0 ? positionals.includes(name) : !optional,
+)) {
+  const result = await measure(each, Math.min(Number(values.rounds), each.rounds ?? Infinity), at('.work'));
+  writeFileSync(resultFile(each), JSON.stringify(result));
+  console.log(caseMarkdown(result));
+}
+
+if (values.write) {
+  const missing = cases.filter((each) => !existsSync(resultFile(each))).map((each) => each.name);
+  if (missing.length > 0) throw new Error(`The page shows every case. Run these too: ${missing.join(' ')}`);
+  const results = cases.map((each) => JSON.parse(readFileSync(resultFile(each), 'utf8')));
+  const page = at('../docs/benchmarks.md');
+  const [prose] = readFileSync(page, 'utf8').split('\n## Figures\n');
+  const { format } = await import('prettier');
+  writeFileSync(
+    page,
+    await format(`${prose}\n## Figures\n\n${results.map(caseMarkdown).join('\n')}`, { filepath: page }),
+  );
+  writeFileSync(at('../docs/benchmarks.svg'), chartSvg(results.filter((_, i) => cases[i].chart)));
+}
