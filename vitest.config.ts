@@ -26,7 +26,15 @@ export default defineConfig({
     projects: [
       suite('unit', ['test/**/*.test.{ts,js}'], ['test/{data,toolchains,spark}/**']),
       suite('data', ['test/data/**/*.test.ts']),
-      suite('toolchains', ['test/toolchains/**/*.test.ts']),
+      {
+        test: {
+          name: 'toolchains',
+          include: ['test/toolchains/*.test.ts'],
+          globalSetup: ['test/toolchains/install.ts'],
+          testTimeout: 600_000,
+          hookTimeout: 600_000,
+        },
+      },
     ],
   },
 });

@@ -5,10 +5,12 @@ import type { PluginOptions } from './plugin-options.js';
 import { SOURCE_FILE } from './project/inputs.js';
 import { isInstalled, isOwnCode } from './project/own-package.js';
 import { TYPESCRIPT_FILE } from './project/resolve.js';
-import { MAY_HAVE_DECORATOR } from './project/screen.js';
+import { mayHaveDecorator } from './project/screen.js';
 import { NO_CONFIG } from './project/tsconfig.js';
 import { Workspace } from './project/workspace.js';
 
+/** Hosts apply this themselves, which spares a call into the plugin for most modules. */
+const SOURCES = { include: /\.(?:[cm]?[jt]s|[jt]sx)(?:\?|$)/, exclude: /[\\/]node_modules[\\/]/ };
 /** Vite queries that ask for something other than the module's code. */
 const NOT_CODE = /[?&](?:raw|url|worker|sharedworker)(?:&|$)/;
 
@@ -21,14 +23,16 @@ function fileOf(id: string): string | undefined {
 /** Runs after the host has stripped types and dealt with experimental decorators, so any left are standard. */
 const lowerDecorators: UnpluginOptions = {
   name: 'autoudf:decorators',
-  transformInclude: (id) => fileOf(id) !== undefined,
-  async transform(text, id) {
-    const file = fileOf(id);
-    if (!file || !MAY_HAVE_DECORATOR.test(text)) return undefined;
-    const { emitJavaScript, hasDecorators } = await import('./compile.js');
-    if (!hasDecorators(file, text)) return undefined;
-    const config = { ...NO_CONFIG, options: { verbatimModuleSyntax: true } };
-    return emitJavaScript({ file, text, config, sites: [], format: 'preserve', keepJsx: true });
+  transform: {
+    filter: { id: SOURCES, code: '@' },
+    async handler(text, id) {
+      const file = fileOf(id);
+      if (!file || !mayHaveDecorator(text)) return undefined;
+      const { emitJavaScript, hasDecorators } = await import('./compile.js');
+      if (!hasDecorators(file, text)) return undefined;
+      const config = { ...NO_CONFIG, options: { verbatimModuleSyntax: true } };
+      return emitJavaScript({ file, text, config, sites: [], format: 'preserve', keepJsx: true });
+    },
   },
 };
 
@@ -48,7 +52,6 @@ export const plugin = createUnplugin<PluginOptions | undefined, true>((options, 
     text: string,
     watch: (file: string) => void,
   ): Promise<Output | undefined> {
-    if (!workspace.screen.mayHoldUdf(file, text)) return undefined;
     const { emitJavaScript, sitesOf, writeIntoText } = await import('./compile.js');
     const sites = sitesOf(workspace, file, text, (dependency) => {
       dependents.set(dependency, (dependents.get(dependency) ?? new Set<string>()).add(file));
@@ -69,19 +72,22 @@ export const plugin = createUnplugin<PluginOptions | undefined, true>((options, 
     records.rollup = {
       load: {
         order: 'pre',
-        async handler(this: UnpluginBuildContext, id: string) {
+        handler(this: UnpluginBuildContext, id: string) {
           const file = wanted(id);
           const text = file && workspace.inputs.readFile(file);
-          const output = file && text && (await record(file, text, (other) => this.addWatchFile(other)));
-          return output || null;
+          if (!file || !text || !workspace.screen.mayHoldUdf(file, text)) return undefined;
+          return record(file, text, (other) => this.addWatchFile(other));
         },
       },
     };
   } else {
-    records.transformInclude = (id) => wanted(id) !== undefined;
-    records.transform = function (text, id) {
-      const file = wanted(id);
-      return file ? record(file, text, (other) => this.addWatchFile(other)) : undefined;
+    records.transform = {
+      filter: { id: SOURCES },
+      handler(text, id) {
+        const file = wanted(id);
+        if (!file || !workspace.screen.mayHoldUdf(file, text)) return undefined;
+        return record(file, text, (other) => this.addWatchFile(other));
+      },
     };
   }
 

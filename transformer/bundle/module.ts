@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import type TS from 'typescript';
 import { emitJavaScript, hasDecorators, sitesOf } from '../compile.js';
 import { isInstalled, isOwnCode } from '../project/own-package.js';
-import { MAY_HAVE_DECORATOR } from '../project/screen.js';
+import { mayHaveDecorator } from '../project/screen.js';
 import { NO_CONFIG } from '../project/tsconfig.js';
 import type { Workspace } from '../project/workspace.js';
 import { ts } from '../typescript.js';
@@ -48,7 +48,7 @@ export function compileModule(
   const built = isOwnCode(file) || (plain && isInstalled(file));
   const sites = !built && workspace.screen.mayHoldUdf(file, text) ? sitesOf(workspace, file, text) : [];
   const location = locationOf(file, text);
-  const decorated = !built && MAY_HAVE_DECORATOR.test(text) && hasDecorators(file, text);
+  const decorated = !built && mayHaveDecorator(text) && hasDecorators(file, text);
   if (plain && sites.length === 0 && !location && !decorated) return { code: text };
 
   const output = emitJavaScript({

@@ -7,7 +7,7 @@ import { isInstalled, isOwnCode } from '../project/own-package.js';
 import { isPath, resolveLocal, TYPESCRIPT_FILE } from '../project/resolve.js';
 import { type Config, NO_CONFIG, readConfig } from '../project/tsconfig.js';
 import { Workspace } from '../project/workspace.js';
-import { MAY_HAVE_DECORATOR } from '../project/screen.js';
+import { mayHaveDecorator } from '../project/screen.js';
 
 export type Format = 'module' | 'commonjs';
 
@@ -64,7 +64,7 @@ export function compileSource(file: string, text: string, format: Format): strin
   return withWorkspace((shared) => {
     const mayHoldUdf = shared.screen.mayHoldUdf(file, text);
     const plain = /\.[cm]?js$/.test(file);
-    if (plain && !mayHoldUdf && !MAY_HAVE_DECORATOR.test(text)) return undefined;
+    if (plain && !mayHoldUdf && !mayHaveDecorator(text)) return undefined;
 
     const key = ['source', file, text, format, mayHoldUdf];
     const known = recall<{ code?: string }>(key);

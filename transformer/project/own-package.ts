@@ -8,6 +8,7 @@ const FROM_SOURCE = here.endsWith('.ts');
 export const TRANSFORMER_DIRECTORY = dirname(dirname(here));
 export const OWN_ROOT = join(TRANSFORMER_DIRECTORY, FROM_SOURCE ? '..' : '../..');
 
+const OWN_FOLDERS = ['dist', 'src', 'transformer'].map((folder) => join(OWN_ROOT, folder) + sep);
 const ENTRIES = new Map([
   ['autoudf', 'index'],
   ['autoudf/io', 'io/index'],
@@ -27,8 +28,8 @@ export function ownTypes(specifier: string): string | undefined {
 
 /** A linked copy of this package is not under `node_modules`, so it is known by its place. */
 export function isOwnCode(file: string): boolean {
-  const path = join(file);
-  return ['dist', 'src', 'transformer'].some((folder) => path.startsWith(join(OWN_ROOT, folder) + sep));
+  const path = sep === '/' ? file : join(file);
+  return OWN_FOLDERS.some((folder) => path.startsWith(folder));
 }
 
 export function isInstalled(file: string): boolean {

@@ -5,13 +5,16 @@ import { isInstalled, isOwnCode, ownModule } from './own-package.js';
 import { dependsOnUs, isPath, manifestOf, resolveLocal, TYPESCRIPT_FILE } from './resolve.js';
 import { type Configs, NO_CONFIG } from './tsconfig.js';
 
-export const MAY_HAVE_DECORATOR =
-  /(?:^|[{};=(]|\bexport|\bdefault|\breturn|\bstatic)[ \t]*@[\p{ID_Start}_$(]/mu;
+const DECORATOR = /(?:^|[{};=(]|\bexport|\bdefault|\breturn|\bstatic)[ \t]*@[\p{ID_Start}_$(]/mu;
 const SPECIFIER = /\b(?:from|import|require)\s*\(?\s*(['"])([^'"\n]+)\1/g;
 /** `udf` other than called, or listed under its own name in an import or a re-export. */
 const HANDED_ON =
   /(?<![@\w$/'"`-])udf\b(?!(?:\.series)?\s*[(<]|\s*(?:,[^{}]*)?\}\s*(?:from\b|=\s*require\b))/;
 const UNRESOLVED = '';
+
+export function mayHaveDecorator(text: string): boolean {
+  return text.includes('@') && DECORATOR.test(text);
+}
 
 /** A build's parameter names may be the build tool's. The runtime checks for that, and a record would hide it. */
 function isBuildOutput(file: string, text: string): boolean {
@@ -40,8 +43,14 @@ export class Screen {
 
   mayHoldUdf(file: string, text: string): boolean {
     if (isOwnCode(file) || /\.d\.[cm]?ts$/.test(file)) return false;
-    const reaches = /\budf\b/.test(text) || this.#anyRenames(this.#importsOf(file, text));
+    const reaches =
+      /\budf\b/.test(text) || (!this.#isCleared(file, text) && this.#anyRenames(this.#importsOf(file, text)));
     return reaches && !isBuildOutput(file, text);
+  }
+
+  /** A search from one of its importers has been through this very text already. */
+  #isCleared(file: string, text: string): boolean {
+    return this.#renames.get(file) === false && this.#inputs.readFile(file) === text;
   }
 
   #anyRenames(roots: string[]): boolean {
@@ -50,7 +59,7 @@ export class Screen {
       const known = this.#renames.get(file);
       if (known === false) continue;
       const text = known ? '' : (this.#inputs.readFile(file) ?? '');
-      if (known || HANDED_ON.test(text)) {
+      if (known || (text.includes('udf') && HANDED_ON.test(text))) {
         this.#renames.set(file, true);
         return true;
       }

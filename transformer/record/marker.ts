@@ -50,8 +50,30 @@ export class Markers {
 
   isUdf(expression: TS.Expression): boolean {
     const node = unwrap(expression);
+    if (/^\.udf(?:\.series)?$/.test(this.#pathFromRequire(node, 0) ?? '')) return true;
     if (this.#functions.size === 0 || !this.#leadsToImport(node, 0)) return false;
     return this.#functions.has(this.#checker.getTypeAtLocation(node));
+  }
+
+  /** Whether an expression is what `udf(options)` returned somewhere else. */
+  isStoredDecorator(expression: TS.Expression): boolean {
+    const symbol =
+      this.#functions.size > 0 ? this.#checker.getTypeAtLocation(expression).getSymbol() : undefined;
+    return symbol?.name === 'UdfDecorator' && (symbol.declarations ?? []).some((node) => this.isOurs(node));
+  }
+
+  /** In TypeScript `require('autoudf')` is just `any`, so the properties taken from it are followed by hand. */
+  #pathFromRequire(node: TS.Node | undefined, depth: number): string | undefined {
+    if (!node || depth > 16) return undefined;
+    const from = (next: TS.Node | undefined, step = '') =>
+      this.#pathFromRequire(next, depth + 1)?.concat(step);
+    if (ts.isCallExpression(node)) return /^require\(.autoudf.\)$/.test(node.getText()) ? '' : undefined;
+    if (ts.isPropertyAccessExpression(node)) return from(node.expression, `.${node.name.text}`);
+    if (ts.isIdentifier(node)) return from(this.#checker.getSymbolAtLocation(node)?.valueDeclaration);
+    if (ts.isBindingElement(node))
+      return from(node.parent.parent, `.${(node.propertyName ?? node.name).getText()}`);
+    if (ts.isVariableDeclaration(node)) return from(node.initializer);
+    return isWrapper(node) ? from(node.expression) : undefined;
   }
 
   /** Asking for the type of every callee would check the whole file, so syntax rules most out first. */

@@ -158,6 +158,11 @@ export function findSites(
         attempt(use, () => decorator(node, use));
         return ts.isCallExpression(use) ? use.arguments.forEach(visit) : undefined;
       }
+      if (markers.isStoredDecorator(use)) {
+        const message =
+          'A decorator that is stored or wrapped cannot carry a signature. Write @udf(options) here.';
+        diagnostics.push(diagnosticAt(source, use.getStart(), message));
+      }
     } else if (ts.isCallExpression(node)) {
       if (markers.isUdf(node.expression)) attempt(node, () => call(node));
       else if (isCallback(node)) {

@@ -42,6 +42,29 @@ function isReassigned(declaration: TS.NamedDeclaration, checker: TS.TypeChecker)
   return visit(declaration.getSourceFile()) === true;
 }
 
+function constantValue(node: TS.VariableDeclaration): TS.Expression | undefined {
+  return ts.getCombinedNodeFlags(node) & ts.NodeFlags.Const && !node.type ? node.initializer : undefined;
+}
+
+/** Whether an object is the very one its type was taken from, and not another of the same shape. */
+function isKnownObject(expression: TS.Expression, checker: TS.TypeChecker, depth = 0): boolean {
+  const node = unwrap(expression);
+  const known = (next: TS.Expression | undefined) =>
+    !!next && depth < 16 && isKnownObject(next, checker, depth + 1);
+  if (ts.isObjectLiteralExpression(node)) return true;
+  if (ts.isAwaitExpression(node) || ts.isNewExpression(node)) return known(node.expression);
+  if (ts.isCallExpression(node)) return ['import', 'require'].includes(node.expression.getText());
+  if (ts.isPropertyAccessExpression(node) ? !known(node.expression) : !ts.isIdentifier(node)) return false;
+  const symbol = followAlias(checker.getSymbolAtLocation(node), checker);
+  const declaration = symbol?.valueDeclaration;
+  if (!declaration) return false;
+  if (symbol.flags & (ts.SymbolFlags.Module | ts.SymbolFlags.Class)) return true;
+  if (declaration.getSourceFile().isDeclarationFile) return true;
+  if (ts.isVariableDeclaration(declaration)) return known(constantValue(declaration));
+  if (ts.isExportAssignment(declaration)) return known(declaration.expression);
+  return ts.isPropertyAssignment(declaration) && known(declaration.initializer);
+}
+
 export function hasBody(node: TS.Node): node is TS.FunctionLikeDeclaration {
   return ts.isFunctionLike(node) && 'body' in node && node.body !== undefined;
 }
@@ -86,8 +109,16 @@ export function findTarget(
       return { declarations: [node], certain: node.getSourceFile() === home };
     }
     if (ts.isIdentifier(node)) return ofSymbol(checker.getSymbolAtLocation(node));
-    if (ts.isPropertyAccessExpression(node)) return unsure(ofSymbol(checker.getSymbolAtLocation(node)));
+    if (ts.isPropertyAccessExpression(node)) {
+      return isKnownObject(node.expression, checker)
+        ? unsure(ofSymbol(checker.getSymbolAtLocation(node)))
+        : undefined;
+    }
     if (!ts.isCallExpression(node)) return undefined;
+    const callee = node.expression;
+    if (ts.isPropertyAccessExpression(callee) && callee.name.text === 'bind') {
+      return node.arguments.length === 1 ? unsure(ofExpression(callee.expression)) : undefined;
+    }
     if (markers.isUdf(node.expression)) return node.arguments[0] && unsure(ofExpression(node.arguments[0]));
     return unsure(ofFactory(node));
   }
@@ -133,8 +164,8 @@ export function findTarget(
       return ofSymbol(checker.getShorthandAssignmentValueSymbol(node));
     if (ts.isExportAssignment(node)) return unsure(ofExpression(node.expression));
     if (ts.isBindingElement(node) && ts.isObjectBindingPattern(node.parent) && !node.initializer) {
-      if (ts.isParameter(ts.walkUpBindingElementsAndPatterns(node)) || isReassigned(node, checker))
-        return undefined;
+      const holder = ts.isVariableDeclaration(node.parent.parent) && constantValue(node.parent.parent);
+      if (!holder || !isKnownObject(holder, checker)) return undefined;
       const key = (node.propertyName ?? node.name).getText();
       return unsure(ofSymbol(checker.getTypeAtLocation(node.parent).getProperty(key)));
     }

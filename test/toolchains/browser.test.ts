@@ -1,0 +1,100 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { createRequire } from 'node:module';
+import type { AddressInfo } from 'node:net';
+import { delimiter, join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { afterAll, beforeAll, expect, inject, onTestFinished, test } from 'vitest';
+import type { Project } from '../support/project.js';
+import { app, documented, EDITED, EDITED_TABLE, REFUSAL, shell, TABLE } from './app.js';
+import { background, SOON } from './background.js';
+
+let browser: any;
+
+beforeAll(async () => {
+  const folders = process.env.PATH!.split(delimiter);
+  const candidates = ['chromium', 'chromium-browser', 'google-chrome'].flatMap((name) =>
+    folders.map((f) => join(f, name)),
+  );
+  const executablePath = process.env.CHROMIUM ?? candidates.find(existsSync);
+  if (!executablePath) throw new Error('Install Chromium, or set CHROMIUM to its path.');
+  const { chromium } = createRequire(join(inject('tools'), 'index.js'))('playwright-core');
+  const args = [
+    '--disable-gpu',
+    '--disable-quic',
+    '--disable-background-networking',
+    '--disable-component-update',
+  ];
+  browser = await chromium.launch({ executablePath, args });
+});
+afterAll(() => browser?.close());
+
+/** Opens a page, and gives a way to read all that it has logged or thrown. */
+async function open(url: string) {
+  const page = await browser.newPage();
+  onTestFinished(() => page.close());
+  const lines: string[] = [];
+  page.on('console', (message: any) => lines.push(message.text()));
+  page.on('pageerror', (error: Error) => lines.push(error.message));
+  await page.goto(url);
+  return () => lines.join('\n');
+}
+
+async function serve(p: Project, policy?: string) {
+  const server = createServer(({ url }, response) => {
+    const file = p.path(`dist${url === '/' ? '/index.html' : url}`);
+    if (policy) response.setHeader('content-security-policy', policy);
+    response.setHeader('content-type', file.endsWith('.js') ? 'text/javascript' : 'text/html');
+    response.end(existsSync(file) ? readFileSync(file) : '');
+  });
+  await new Promise<void>((listening) => server.listen(0, '127.0.0.1', listening));
+  onTestFinished(() => void server.close());
+  return `http://127.0.0.1:${(server.address() as AddressInfo).port}/`;
+}
+
+function build(p: Project, edit = (text: string) => text) {
+  const { files, commands } = documented('Vite');
+  p.write({ 'vite.config.js': edit(files['vite.config.js']) });
+  expect(shell(p, commands)).toEqual({ status: 0, output: expect.not.stringContaining('externalized') });
+  return p;
+}
+
+test('a minified Vite build prints the table, also where code generation is forbidden', async () => {
+  const p = app();
+  const probe =
+    "try { Function(''); console.log('eval allowed'); } catch { console.log('eval forbidden'); }\n";
+  p.write({ 'src/main.ts': p.read('src/main.ts') + probe });
+  build(p);
+  await expect.poll(await open(await serve(p)), SOON).toContain(`${TABLE}\neval allowed`);
+  const strict = await open(await serve(p, "script-src 'self'"));
+  await expect.poll(strict, SOON).toContain('eval forbidden');
+  expect(strict()).toContain(TABLE);
+});
+
+test('it prints it with experimental decorators, and without the plugin it refuses', async () => {
+  const p = app({ compilerOptions: { experimentalDecorators: true } });
+  await expect.poll(await open(await serve(build(p))), SOON).toContain(TABLE);
+  await expect
+    .poll(await open(await serve(build(p, (text) => text.replace('autoudf()', '')))), SOON)
+    .toMatch(REFUSAL);
+});
+
+test("Vite's dev server prints the table, and follows an edit to a type in another file", async () => {
+  const p = app();
+  p.write(documented('Vite').files);
+  const output = background(p, 'vite/bin/vite.js', '--host', '127.0.0.1');
+  await expect.poll(output, SOON).toMatch(/http:\S+/);
+  const log = await open(/http:\S+/.exec(output())![0]);
+  await expect.poll(log, SOON).toContain(TABLE);
+  p.write(EDITED);
+  await expect.poll(log, SOON).toContain(EDITED_TABLE);
+});
+
+test('the whole core entry, Arrow aside, is under 40 KB gzipped', () => {
+  const p = app();
+  p.write({ 'all.js': "export * from 'autoudf';" });
+  const command =
+    'npx esbuild all.js --bundle --minify --format=esm --external:apache-arrow --outfile=out.js';
+  expect(shell(p, command).status).toBe(0);
+  expect(gzipSync(p.read('out.js')).length).toBeLessThan(40_000);
+});

@@ -1,0 +1,28 @@
+import { expect, test } from 'vitest';
+import { project } from '../support/project.js';
+import { LOADER_CASE } from './loader-case.js';
+
+test('every kind of file gets its records, by import and by require', () => {
+  const { stdout, stderr } = project(LOADER_CASE.files).exec('bash', ['-c', LOADER_CASE.commands]);
+  expect(stdout + stderr).toBe(LOADER_CASE.output);
+});
+
+test('a stack trace points into the source, past a record and a lowered decorator', () => {
+  const p = project({
+    'app.ts': `import { udf } from 'autoudf';
+interface Erased { a: 1 }
+class Pricing {
+  @udf static net(price: number): number { return fail(price); }
+}
+const first = udf((a: number) => a), fail = udf((price: number): number => { throw new Error('no'); });
+Pricing.net(1);`,
+  });
+  const places = [...p.run('app.ts').stderr.matchAll(/at .*app\.ts:(\d+:\d+)/g)].map(([, place]) => place);
+  expect(places).toEqual(['6:84', '4:51', '7:9']);
+});
+
+test('a syntax error names its file and line', () => {
+  const { status, stderr } = project({ 'app.ts': 'const a: number = 1;\nconst b = (;' }).run('app.ts');
+  expect(stderr).toContain('app.ts:2:12: Expression expected.');
+  expect(status).toBe(1);
+});
