@@ -16,6 +16,8 @@ export interface Input {
     readonly path: string;
     readonly size: number;
     readAt(position: number, length: number): Promise<Uint8Array>;
+    /** Fills `target`, or as much of it as the file has left, and gives the number of bytes. */
+    readInto(target: Uint8Array, position: number): Promise<number>;
   };
 }
 
@@ -31,6 +33,8 @@ export interface ReadRequest {
   readonly keepText?: boolean;
   /** The caller holds the whole table, so a reader may look at every row before it settles types. */
   readonly whole?: boolean;
+  /** Each batch is dead once the next is read or decoded on its thread, so its memory may be reused. */
+  readonly transient?: boolean;
   readonly warn: (warning: Warning) => void;
 }
 
@@ -38,6 +42,8 @@ export interface WriteRequest {
   /** How messages name the output. */
   readonly name: string;
   readonly options: WriteOptions;
+  /** The output will be read as it comes, so a format that has a stream form should use it. */
+  readonly sequential?: boolean;
 }
 
 /** What each file format provides. Formats load on first use. */

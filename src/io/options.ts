@@ -1,7 +1,9 @@
 import type { Warning } from '../udf/errors.js';
 import type { CsvReadOptions, CsvWriteOptions } from './csv/options.js';
 
-export type FormatName = 'csv' | 'tsv' | 'json' | 'jsonl' | 'arrow' | 'parquet';
+export const FORMAT_NAMES = ['csv', 'tsv', 'json', 'jsonl', 'arrow', 'parquet'] as const;
+
+export type FormatName = (typeof FORMAT_NAMES)[number];
 
 export interface ReadOptions extends CsvReadOptions {
   /** By default, the file's extension decides. */

@@ -130,7 +130,7 @@ function nestedPrinter(data: Data): ((row: number) => string) | undefined {
   }
 }
 
-function jsonOf(data: Data): (row: number) => string {
+export function jsonOf(data: Data): (row: number) => string {
   if (data.typeId === Type.Dictionary || data.typeId === Type.Union) {
     const print = indirect(data, jsonOf);
     return (row) => print(row) ?? 'null';

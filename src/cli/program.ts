@@ -1,0 +1,63 @@
+import { readFileSync } from 'node:fs';
+import { Command, Option } from 'commander';
+import { writeStandardOutput } from '../io/standard-output.js';
+import { addFormulaFlags, addOutputFlags, addReadFlags, wholeNumber } from './flags.js';
+
+const FORMULAS = 'a TypeScript or JavaScript file; its exported UDFs and classes run';
+const INPUT = 'a csv, tsv, json, jsonl, arrow or parquet file, or - for standard input';
+
+const RUN_EXAMPLES = `
+Examples:
+  autoudf run formulas.ts sales.csv
+  autoudf run formulas.ts sales.csv --col costs=packaging,labour --arg taxRate=0.25 -o out.parquet
+  cat sales.jsonl | autoudf run formulas.ts - --only revenue --to jsonl
+
+With no -o, a terminal gets a table and a pipe gets CSV.
+Exit status: 0 on success, 1 if the job fails, 2 on wrong usage.`;
+
+const EXPLAIN_EXAMPLES = `
+Examples:
+  autoudf explain formulas.ts sales.csv --col costs=packaging,labour
+  autoudf explain formulas.ts sales.csv --mermaid > plan.mmd`;
+
+/** Each action loads its own code, so that help and mistakes are answered at once. */
+export function program(): Command {
+  const manifest = readFileSync(new URL('../../../package.json', import.meta.url), 'utf8');
+  const root = new Command('autoudf')
+    .description('Runs formulas, written as plain functions, on the columns of a file.')
+    .version((JSON.parse(manifest) as { version: string }).version)
+    .configureOutput({
+      writeOut: (text) => void writeStandardOutput(text).catch(() => {}),
+      outputError: (text, write) => write(text.replace(/^error:/, 'autoudf:')),
+    })
+    .showHelpAfterError('Add --help to see the usage.')
+    .addHelpText('after', RUN_EXAMPLES)
+    .exitOverride();
+
+  const run = root
+    .command('run')
+    .description('add a column per formula')
+    .argument('<formulas>', FORMULAS)
+    .argument('<input>', INPUT)
+    .option(
+      '--threads <n>',
+      'how many threads run the formulas (default: by size and purity)',
+      wholeNumber(1, 256),
+    )
+    .addHelpText('after', RUN_EXAMPLES)
+    .action(async (formulas, input, flags) => (await import('./run.js')).run(formulas, input, flags));
+  addReadFlags(addOutputFlags(addFormulaFlags(run)));
+
+  const explain = root
+    .command('explain')
+    .description('show where each argument comes from, without running')
+    .argument('<formulas>', FORMULAS)
+    .argument('<input>', INPUT)
+    .addOption(new Option('--json', 'print the plan as JSON').conflicts('mermaid'))
+    .option('--mermaid', 'print the plan as a Mermaid flowchart')
+    .addHelpText('after', EXPLAIN_EXAMPLES)
+    .action(async (formulas, input, flags) => (await import('./explain.js')).explain(formulas, input, flags));
+  addReadFlags(addFormulaFlags(explain));
+
+  return root;
+}

@@ -1,0 +1,28 @@
+import { CommanderError } from 'commander';
+import { messageOf, systemCode } from '../io/file-errors.js';
+import { AutoUdfError, type Warning } from '../udf/errors.js';
+import { escapeControls } from '../udf/preview.js';
+import { clearProgress } from './progress.js';
+
+/** Messages quote paths and other tools' words, which must not drive the terminal. */
+function say(text: string): void {
+  clearProgress();
+  process.stderr.write(`autoudf: ${text.split('\n').map(escapeControls).join('\n')}\n`);
+}
+
+export function reportWarning({ message }: Warning): void {
+  say(`warning: ${message}`);
+}
+
+/** Says what went wrong, and gives the exit status. Only a fault of ours gets a stack trace. */
+export function reportFailure(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  if (!(error instanceof AutoUdfError) && systemCode(error) !== 'COMPILE_FAILED') {
+    say(`an internal error, which is a bug in autoudf:\n${(error instanceof Error && error.stack) || error}`);
+    return 1;
+  }
+  // As with `| head`: the reader has all that it wants.
+  if (systemCode(error) === 'WRITE_FAILED' && systemCode((error as Error).cause) === 'EPIPE') return 0;
+  say(messageOf(error));
+  return systemCode(error) === 'INVALID_USAGE' ? 2 : 1;
+}

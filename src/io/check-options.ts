@@ -1,0 +1,54 @@
+import { fileURLToPath } from 'node:url';
+import { usageError } from '../udf/errors.js';
+import { isObject, isText, isTextList, type OptionRules } from '../udf/options.js';
+import { preview } from '../udf/preview.js';
+import { isBinary, isDelimited } from './formats.js';
+import type { FormatName, ReadOptions, WriteOptions } from './options.js';
+
+type Rules<Options> = Record<keyof Options, OptionRules[string]>;
+
+const TEXT = [isText, 'a string'] as const;
+const COUNT = [
+  (value: unknown) => Number.isSafeInteger(value) && Number(value) >= 0,
+  'a whole number from 0 up',
+] as const;
+
+export const READ_OPTIONS: Rules<ReadOptions> = {
+  format: TEXT,
+  onWarning: [(value) => typeof value === 'function', 'a function'],
+  encoding: TEXT,
+  delimiter: TEXT,
+  decimal: TEXT,
+  dateFormat: TEXT,
+  skipRows: COUNT,
+  skipAfterHeader: COUNT,
+  skipFooter: COUNT,
+  nullValues: [isTextList, 'a list of strings'],
+  types: [(value) => isObject(value) && !(Symbol.iterator in value), 'an object of types by column name'],
+};
+
+export const WRITE_OPTIONS: Rules<WriteOptions> = { format: TEXT, delimiter: TEXT, escapeFormulas: TEXT };
+
+/** An option that a format ignored would leave the user believing that rows were skipped, say. */
+export function refuseIdleOptions(options: object, verb: 'reading' | 'writing', format: FormatName): void {
+  if (isDelimited(format)) return;
+  const used = [
+    'format',
+    'onWarning',
+    'escapeFormulas',
+    ...(isBinary(format) ? [] : ['encoding', 'dateFormat', 'types']),
+  ];
+  const [idle] =
+    Object.entries(options).find(([key, value]) => value !== undefined && !used.includes(key)) ?? [];
+  if (idle) throw usageError(`The option ${idle} has no effect on ${verb} ${format}. Leave it out.`);
+}
+
+export function pathText(path: string | URL): string {
+  if (path instanceof URL && path.protocol === 'file:') return fileURLToPath(path);
+  const isAddress = path instanceof URL || (isText(path) && /^[a-z][a-z\d+]+:\/\//i.test(path));
+  if (isAddress)
+    throw usageError(`${String(path)} is an address. Only local files and pipes are read and written.`);
+  if (!isText(path) || path === '')
+    throw usageError(`A path is a string or a file: URL, not ${preview(path)}.`);
+  return path;
+}

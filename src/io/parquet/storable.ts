@@ -1,0 +1,75 @@
+import {
+  Data,
+  DataType,
+  DateDay,
+  DateUnit,
+  IntervalUnit,
+  TimeMillisecond,
+  Timestamp,
+  TimeUnit,
+  Vector,
+} from 'apache-arrow';
+import type { Batch } from '../../engine/batch.js';
+import { DataError } from '../../udf/errors.js';
+import { findType, mapType, retype, withType } from '../arrow/types.js';
+
+const DAY_MS = 86_400_000n;
+
+/**
+ * Parquet has no unit of seconds and no date in milliseconds. The encoder would store those as bare
+ * integers, which other tools then show as such, so they become the nearest type that Parquet has.
+ */
+function storedType(type: DataType): DataType {
+  if (DataType.isDate(type) && type.unit === DateUnit.MILLISECOND) return new DateDay();
+  if (DataType.isTime(type) && type.unit === TimeUnit.SECOND) return new TimeMillisecond();
+  const inSeconds = DataType.isTimestamp(type) && type.unit === TimeUnit.SECOND;
+  return inSeconds ? new Timestamp(TimeUnit.MILLISECOND, type.timezone) : type;
+}
+
+function hasNoForm(type: DataType): boolean {
+  if (DataType.isInterval(type)) return type.unit === IntervalUnit.MONTH_DAY_NANO;
+  if (DataType.isDecimal(type)) return type.scale < 0 || type.scale > type.precision;
+  if (DataType.isDictionary(type)) return type.dictionary.children != null;
+  return DataType.isUnion(type) || (DataType.isStruct(type) && type.children.length === 0);
+}
+
+/** The batch in types that Parquet can hold, or a refusal that names the column. */
+export function storable(batch: Batch, file: string): Batch {
+  if (batch.fields.length === 0) {
+    throw new DataError('UNSUPPORTED_TYPE', `Cannot write ${file}: Parquet needs a column.`, { file });
+  }
+  const columns = batch.fields.map(({ name: column, type }, i) => {
+    const refuse = (what: string): never => {
+      const message = `Cannot write ${file}: the column ${JSON.stringify(column)} holds ${what}, which Parquet cannot store. Leave it out, or write Arrow.`;
+      throw new DataError('UNSUPPORTED_TYPE', message, { file, column });
+    };
+    const formless = findType(type, hasNoForm);
+    if (formless) refuse(String(formless));
+    return findType(type, (part) => storedType(part) !== part)
+      ? convert(batch.columns[i], refuse)
+      : batch.columns[i];
+  });
+  return { ...batch, columns, fields: batch.fields.map((field, i) => withType(field, columns[i].type)) };
+}
+
+function convert(data: Data, refuse: (what: string) => never): Data {
+  const type = mapType(data.type, storedType);
+  if (type === data.type) return data;
+  if (type.children || data.dictionary) {
+    const children = data.children.map((child) => convert(child, refuse));
+    const converted = retype(data, type, children);
+    converted.dictionary &&= new Vector(converted.dictionary.data.map((chunk) => convert(chunk, refuse)));
+    return converted;
+  }
+  const wide = DataType.isTimestamp(type);
+  const values = wide ? new BigInt64Array(data.length) : new Int32Array(data.length);
+  for (let row = 0; row < data.length; row++) {
+    if (!data.getValid(row)) continue;
+    const old = BigInt(data.values[row]);
+    if (DataType.isDate(type) && old % DAY_MS !== 0n) refuse('a date with a time of day');
+    const value = DataType.isDate(type) ? old / DAY_MS : old * 1000n;
+    values[row] = wide ? value : Number(value);
+    if (BigInt(values[row]) !== value) refuse('a time too far from 1970');
+  }
+  return new Data(type, data.offset, data.length, data.nullCount, [undefined, values, data.nullBitmap]);
+}

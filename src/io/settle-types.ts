@@ -1,0 +1,74 @@
+import { DataType, Field } from 'apache-arrow';
+import { COMPUTED, type Batch } from '../engine/batch.js';
+import { decodeStream } from './arrow/decode.js';
+import { encodeStream } from './arrow/encode.js';
+import { findType, mapType, withChildren } from './arrow/types.js';
+import { spool } from './scratch.js';
+import { typeChanged, widen, widerFields } from './widen.js';
+
+const isOpen = (field: Field) => field.metadata.has(COMPUTED) && findType(field.type, DataType.isNull);
+
+/**
+ * For formats that state their schema once: gives batches that all have the same fields, without
+ * our private marks. While a formula has given only nulls, batches wait in a scratch file.
+ */
+export async function* settleTypes(batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
+  const source = batches[Symbol.asyncIterator]();
+  try {
+    const first: Batch = (await source.next()).value;
+    let { fields } = first;
+    const sizes: number[] = [];
+    async function* untilSettled(): AsyncGenerator<Uint8Array> {
+      for (let next; fields.some(isOpen) && !(next = await source.next()).done;) {
+        fields = widerFields(fields, next.value);
+        const bytes = encodeStream([next.value]);
+        sizes.push(bytes.length);
+        yield bytes;
+      }
+    }
+    const waiting = fields.some(isOpen) ? await spool(untilSettled()) : undefined;
+    const stored = { fields: fields.map(storedField), metadata: storedMetadata(first) };
+    const store = (batch: Batch) => ({ ...widen(batch, fields), ...stored });
+    try {
+      yield store(first);
+      let at = 0;
+      for (const size of sizes)
+        yield store(decodeStream(await waiting!.seekable.readAt((at += size) - size, size))[0]);
+    } finally {
+      await waiting?.close();
+    }
+    for (let next; !(next = await source.next()).done;) {
+      const changed = widerFields(fields, next.value).findIndex((field, i) => field !== fields[i]);
+      if (changed >= 0)
+        throw typeChanged(fields[changed].name, fields[changed].type, next.value.fields[changed].type);
+      yield store(next.value);
+    }
+  } finally {
+    await source.return?.();
+  }
+}
+
+/** Nothing in JavaScript enforces a field's claim to have no nulls, and other readers trust it. */
+function storedField({ name, type, metadata }: Field): Field {
+  const own = [...metadata].filter(([key]) => !key.startsWith('autoudf.'));
+  return new Field(name, mapType(type, withNullableChildren), true, new Map(own));
+}
+
+/** Arrow requires of a map that its entries and keys are never null. */
+function withNullableChildren(type: DataType): DataType {
+  if (DataType.isDictionary(type) || !type.children) return type;
+  if (!DataType.isMap(type))
+    return withChildren(
+      type,
+      type.children.map((child) => child.clone({ nullable: true })),
+    );
+  const [key, value] = type.childType.children;
+  const entry = withChildren(type.childType, [key.clone({ nullable: false }), value]);
+  return withChildren(type, [new Field(type.children[0].name, entry, false)]);
+}
+
+/** pandas keeps the types of columns there, and would cast a replaced column back to its old one. */
+function storedMetadata({ fields, metadata }: Batch): Map<string, string> {
+  const stale = fields.some((field) => field.metadata.has(COMPUTED));
+  return new Map([...(metadata ?? [])].filter(([key]) => !stale || key !== 'pandas'));
+}
