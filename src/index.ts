@@ -1,5 +1,6 @@
 export { col, cols, type ColumnReference } from './bind/col.js';
 export { apply } from './frame/apply.js';
+export { compose } from './frame/compose.js';
 export { DataFrame } from './frame/dataframe.js';
 export type { DeriveOptions } from './frame/derivation.js';
 export { explain, type Explanation } from './frame/explain.js';

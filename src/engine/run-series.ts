@@ -1,11 +1,13 @@
-import type { Data, DataType } from 'apache-arrow';
-import { familyOf, isFloat64, outputType, SCALAR_TYPES } from '../bind/arrow-types.js';
+import { DataType, type Data } from 'apache-arrow';
+import { familyOf, isFloat64, outputType } from '../bind/arrow-types.js';
 import { takesSeriesList } from '../bind/check.js';
 import { stepLabel, type Step } from '../bind/plan.js';
 import { UdfError } from '../udf/errors.js';
 import type { ValueType } from '../udf/record.js';
 import type { Context } from './context.js';
 import { udfError } from './failures.js';
+import { ValueFault } from './faults.js';
+import { asFloat64, floatData, isNumeric } from './floats.js';
 import { argumentsOf } from './interpret.js';
 import type { Cell, Operand, Stage } from './stages.js';
 import { countCells, eachValue, fromValues, splitData, toValues } from './values.js';
@@ -24,11 +26,17 @@ const sameType = (a: DataType, b: DataType) => (isFloat64(a) && isFloat64(b)) ||
 /** A `Series<number>` is Float64 whatever the column's width, so that it holds what a row UDF would see. */
 function asDeclared(name: string, chunks: readonly Data[], declared: ValueType): readonly Data[] {
   const [{ type: stored }] = chunks;
-  const isNumeric = ['integer', 'float', 'decimal'].includes(familyOf(stored));
-  const type = declared.kind === 'unknown' && isNumeric ? SCALAR_TYPES.number : outputType(declared);
-  const readsAlike =
-    familyOf(stored) === declared.kind && ['string', 'date', 'binary'].includes(declared.kind);
-  if (!type || ((readsAlike || sameType(type, stored)) && !('values' in declared))) return chunks;
+  const { kind } = declared;
+  const type = outputType(declared);
+  if (!('values' in declared)) {
+    if (isNumeric(chunks[0]) && (kind === 'number' || kind === 'unknown')) return [asFloat64(name, chunks)];
+    const readsAlike =
+      kind === 'bigint'
+        ? DataType.isInt(stored) && stored.bitWidth === 64
+        : kind === familyOf(stored) && !stored.children;
+    if (readsAlike) return chunks;
+  }
+  if (!type) return chunks;
   const builder = builderFor(type, countCells(chunks));
   eachValue(name, chunks, (value, row) => builder.set(row, value), { type: declared, nulls: 'pass' });
   return [builder.finish(countCells(chunks))];
@@ -78,11 +86,21 @@ function columnOf(
       args: udfError(step, undefined, null, args).args,
     });
   }
-  if (chunks && !into && sameType(chunks[0].type, step.type ?? chunks[0].type)) {
-    if (chunks.length === 1) return splitData(chunks[0], lengths);
-    if (chunks.every((chunk, i) => chunk.length === lengths[i]) && chunks.length === lengths.length)
-      return chunks;
+  // Anything else is rebuilt, so that the type of the column does not depend on how the table is chunked.
+  if (!into && (!step.type || isFloat64(step.type))) {
+    if (chunks && isFloat64(chunks[0].type)) return splitData(asFloat64(step.name, chunks), lengths);
+    // A copy, since the function may fill the same array on its next call.
+    if (result instanceof Float64Array) return splitData(floatData(result.slice()), lengths);
   }
+  if (chunks?.length === 1 && step.type && !into && sameType(chunks[0].type, step.type))
+    return splitData(chunks[0], lengths);
+  if (chunks && familyOf(chunks[0].type) === 'other')
+    throw udfError(
+      step,
+      undefined,
+      new ValueFault(result, `holds ${chunks[0].type}, which a formula cannot give`),
+      args,
+    );
   const cells = chunks ? toValues(step.name, chunks) : isSequence(result) ? result : undefined;
   const builder = into ? new Float64Builder(into) : builderFor(step.type, rows);
   let row = 0;

@@ -6,8 +6,11 @@ import { usageError } from '../udf/errors.js';
 import { preview } from '../udf/preview.js';
 import { tableOf, type ArrowTable } from './arrow.js';
 import { columnChunks, columnIndex, drop, rename, select } from './columns.js';
+import { checkStep } from './compose.js';
 import { Derivation, type DeriveOptions } from './derivation.js';
+import { explode, type Exploded } from './explode.js';
 import { batchesFrom } from './from.js';
+import { melt, type Melted, type MeltOptions } from './melt.js';
 import { formatTable, INSPECT } from './print.js';
 import { head, toRows } from './rows.js';
 import { Series } from './series.js';
@@ -158,6 +161,60 @@ export class DataFrame<out Row extends object = UnknownRow> {
     mapping: Mapping,
   ): DataFrame<Simplify<Renamed<Row, Mapping>>> {
     return new DataFrame(rename(this.batches, mapping));
+  }
+
+  /**
+   * Wide to long: a row for each cell of the `values` columns, which are all the others unless told.
+   *
+   * @example
+   * sales.melt({ id: 'region', values: ['q1', 'q2'], variableName: 'quarter', valueName: 'revenue' });
+   */
+  melt<
+    Id extends ColumnName<Row> = never,
+    Values extends ColumnName<Row> = ColumnName<Row>,
+    Variable extends string = 'variable',
+    Value extends string = 'value',
+  >(
+    options: MeltOptions<Id, Values, Variable, Value> = {},
+  ): DataFrame<Melted<Row, Id, Values, Variable, Value>> {
+    return new DataFrame(melt(this.batches, options));
+  }
+
+  /**
+   * A row for each item of a list, or for each entry of a map, as `key` and `value`. An empty one gives a null.
+   *
+   * @example
+   * orders.explode('items');
+   */
+  explode<Name extends ColumnName<Row>>(column: Name): DataFrame<Exploded<Row, Name>> {
+    return new DataFrame(explode(this.batches, column));
+  }
+
+  /**
+   * Calls a function with this frame and any further arguments, so that steps read left to right.
+   *
+   * @example
+   * people.pipe(offset, 2, -0.5).pipe(addBmi);
+   */
+  pipe<Rest extends unknown[], Result>(
+    step: (frame: DataFrame<Row>, ...args: Rest) => Result,
+    ...args: Rest
+  ): Result {
+    return checkStep('pipe', step)(this, ...args);
+  }
+
+  /**
+   * `pipe` under its PySpark name, for a step that gives a DataFrame.
+   *
+   * @example
+   * people.transform(offsetBy(2, -0.5)).transform(addBmi);
+   */
+  transform<Result extends object>(step: (frame: DataFrame<Row>) => DataFrame<Result>): DataFrame<Result> {
+    const result: unknown = checkStep('transform', step)(this);
+    if (result instanceof DataFrame) return result;
+    throw usageError(
+      `A step of transform must return a DataFrame, not ${preview(result)}. For other results, use pipe.`,
+    );
   }
 
   /** The first rows: five, unless told. */
