@@ -1,11 +1,13 @@
 #!/usr/bin/env node
 import { reserveStandardOutput } from '../io/standard-output.js';
 import { program } from './program.js';
-import { reportFailure } from './report.js';
+import { reportEarlyExit, reportFailure } from './report.js';
 
 reserveStandardOutput();
+process.on('exit', reportEarlyExit);
 const status = await program()
   .parseAsync()
   .then(() => 0, reportFailure);
+process.off('exit', reportEarlyExit);
 // A timer or a connection that a formulas file left open must not keep a finished job alive.
 process.stderr.write('', () => process.exit(status));

@@ -26,3 +26,9 @@ export function reportFailure(error: unknown): number {
   say(messageOf(error));
   return systemCode(error) === 'INVALID_USAGE' ? 2 : 1;
 }
+
+/** Formulas that call `process.exit(0)` would otherwise pass an unfinished job off as a success. */
+export function reportEarlyExit(status: number): void {
+  say('the process was ended before the job was done.');
+  process.exitCode = status || 1;
+}
