@@ -1,5 +1,8 @@
 import { type Data, makeData, Null, Utf8 } from 'apache-arrow';
+import { ValueFault } from '../../engine/faults.js';
+import { builderFor } from '../../engine/write/index.js';
 import type { Cells } from './cells.js';
+import { parseJsonCell } from './json-cells.js';
 import { arrowType, type Column, type DateType, type Layout } from './layout.js';
 import type { Memory } from './memory.js';
 import { dateRewriter, Moment, MS_PER_DAY, parseIsoDate } from './parse-date.js';
@@ -47,6 +50,8 @@ export class ColumnDecoder {
         return this.bigints(index, column);
       case 'boolean':
         return this.booleans(index, column);
+      case 'json':
+        return this.json(index, column);
       default:
         return this.dates(index, column, column.type);
     }
@@ -183,10 +188,26 @@ export class ColumnDecoder {
     });
   }
 
+  private json(index: number, column: Column): Data | Misfit {
+    const builder = builderFor(arrowType(column), this.rows);
+    for (let row = 0; row < this.rows; row++) {
+      const slot = this.cells.slot(row, index);
+      const text = this.cells.text(slot);
+      const isNull = NULL_WORD.test(text) || this.isNullValue(slot);
+      try {
+        builder.set(row, isNull ? null : parseJsonCell(text, column.shape!, this.layout.keepText));
+      } catch (error) {
+        if (error instanceof SyntaxError || error instanceof ValueFault) return row;
+        throw error;
+      }
+    }
+    return builder.finish(this.rows);
+  }
+
   private fill(index: number, column: Column, data: ArrayBufferView, store: Store, run?: Run): Data | Misfit {
     const misfit = this.storeAll(index, store, run);
     const nulls = this.takeNulls();
-    return misfit ?? makeData({ type: arrowType(column.type), length: this.rows, data, ...nulls } as never);
+    return misfit ?? makeData({ type: arrowType(column), length: this.rows, data, ...nulls } as never);
   }
 
   private storeAll(index: number, store: Store, run?: Run): Misfit | undefined {

@@ -1,8 +1,9 @@
+import { typeText } from '../../udf/type-text.js';
 import type { CellType, Column } from './layout.js';
 import { dateRewriter, Moment, parseIsoDate } from './parse-date.js';
-import { parseInteger, parseNumber, withoutAccounting } from './parse-number.js';
+import { lenientStyle, parseInteger, parseNumber, withoutAccounting } from './parse-number.js';
 import { setting, show, typeSetting } from './problems.js';
-import { lenientStyle, lookOf, SPREADSHEET_ERROR } from './survey.js';
+import { lookOf, SPREADSHEET_ERROR } from './survey.js';
 
 export interface Diagnosis {
   readonly code: string;
@@ -20,6 +21,9 @@ export function diagnose(cell: string, type: CellType, column: Column): Diagnosi
   const invalid = (rest: string) => ({ code: 'INVALID_CELL', text: `${show(cell)} ${rest}` });
   const asNull = `read it as null with ${setting('nullValues', cell)}`;
   if (SPREADSHEET_ERROR.test(text)) return invalid(`is a spreadsheet error. Fix the cell, or ${asNull}.`);
+
+  if (type === 'json')
+    return invalid(`is not JSON of the type ${typeText(column.shape!)}. Fix the cell, or ${asText}.`);
 
   const family = type === 'number' || type === 'bigint' ? 'number' : type === 'boolean' ? type : 'date';
   const special =

@@ -1,12 +1,14 @@
 import type { Batch } from '../../engine/batch.js';
 import { DataError, type Warning } from '../../udf/errors.js';
 import type { ValueType } from '../../udf/record.js';
+import { typeText } from '../../udf/type-text.js';
 import type { ReadRequest } from '../format.js';
 import type { BadCell, Typing } from './decode.js';
 import { diagnose } from './diagnose.js';
 import { type CellType, type Column, DATE_TYPES, type Layout } from './layout.js';
 import type { ColumnType } from './options.js';
-import { problem } from './problems.js';
+import { jsonColumnType } from './json-cells.js';
+import { problem, show } from './problems.js';
 import { countLooks, lookOf } from './survey.js';
 import type { Table } from './table.js';
 
@@ -102,8 +104,9 @@ export class Inference implements Typing {
   private addColumn(name: string, index: number): void {
     const { table, request } = this;
     const option = table.types.get(name);
-    const demand = table.demands.get(name);
-    const declared = option ?? (demand && declaredType(demand));
+    const parameter = table.demands.get(name);
+    const demand = parameter?.kind === 'series' ? parameter.item : parameter;
+    const declared = option ?? (demand && declaredType(demand, table.file, name));
     const origin = option
       ? 'option'
       : declared
@@ -119,11 +122,18 @@ export class Inference implements Typing {
       ? this.typesFor(asked, origin)
       : this.detectable(origin !== 'untyped' || !resembles);
     const numbers = { ...table.marks[index], keepsCodes: !declared, accounting: origin === 'option' };
-    this.columns.push({ name, unnamed: table.unnamed[index], type, origin, numbers });
+    this.columns.push({
+      name,
+      unnamed: table.unnamed[index],
+      type,
+      origin,
+      numbers,
+      ...(type === 'json' && { shape: demand }),
+    });
     this.trials.push({ rest, resembles, plainly, hasValues: false });
   }
 
-  private typesFor(asked: ColumnType, origin: Column['origin']): readonly CellType[] {
+  private typesFor(asked: ColumnType | 'json', origin: Column['origin']): readonly CellType[] {
     if (asked !== 'date') return [asked];
     return origin === 'option' || this.request.keepText ? ['ms-utc', 'us-utc', 'ns-utc'] : DATE_TYPES;
   }
@@ -151,17 +161,14 @@ export class Inference implements Typing {
 
 const UNSEEN = { resembles: undefined, plainly: false };
 
-function declaredType(demand: ValueType): ColumnType | undefined {
-  switch (demand.kind) {
-    case 'series':
-      return declaredType(demand.item);
-    case 'string':
-    case 'number':
-    case 'bigint':
-    case 'boolean':
-    case 'date':
-      return demand.kind;
-    default:
-      return undefined;
-  }
+function declaredType(demand: ValueType, file: string, column: string): ColumnType | 'json' | undefined {
+  const { kind } = demand;
+  if (kind === 'string' || kind === 'number' || kind === 'bigint' || kind === 'boolean' || kind === 'date')
+    return kind;
+  if (!['list', 'tuple', 'struct', 'record', 'map', 'binary'].includes(kind)) return undefined;
+  if (jsonColumnType(demand)) return 'json';
+  const message =
+    `${file}: the column ${show(column)} cannot be read as ${typeText(demand)}. ` +
+    'Give each part of a nested type one type of its own, or declare the parameter as string and parse it in the formula.';
+  throw new DataError('UNREADABLE_TYPE', message, { file, column });
 }

@@ -1,11 +1,13 @@
 import * as arrow from 'apache-arrow';
+import type { ValueType } from '../../udf/record.js';
+import { jsonColumnType } from './json-cells.js';
 import type { NumberStyle } from './parse-number.js';
 import type { Syntax } from './syntax.js';
 import { KEPT } from './twin.js';
 
 export const DATE_TYPES = ['day', 'ms', 'us', 'ns', 'ms-utc', 'us-utc', 'ns-utc'] as const;
 export type DateType = (typeof DATE_TYPES)[number];
-export type CellType = 'null' | 'number' | 'bigint' | 'boolean' | 'string' | DateType;
+export type CellType = 'null' | 'number' | 'bigint' | 'boolean' | 'string' | 'json' | DateType;
 
 export interface Column {
   readonly name: string;
@@ -14,6 +16,8 @@ export interface Column {
   /** What chose the type. `untyped` is `cells` for a column that a formula reads without saying as what. */
   readonly origin: 'option' | 'formula' | 'untyped' | 'cells';
   readonly numbers: NumberStyle;
+  /** For `json`: the type that a formula declares. */
+  readonly shape?: ValueType;
 }
 
 /** All that it takes to decode any block of a file. Plain data, so it can go to another thread. */
@@ -33,7 +37,7 @@ const UNITS = {
   ns: arrow.TimeUnit.NANOSECOND,
 };
 
-export function arrowType(type: CellType): arrow.DataType {
+export function arrowType({ type, shape }: Column): arrow.DataType {
   switch (type) {
     case 'null':
       return new arrow.Null();
@@ -45,6 +49,8 @@ export function arrowType(type: CellType): arrow.DataType {
       return new arrow.Bool();
     case 'string':
       return new arrow.Utf8();
+    case 'json':
+      return jsonColumnType(shape!)!;
     case 'day':
       return new arrow.DateDay();
     default:
@@ -73,7 +79,7 @@ export function fieldsOf(layout: Layout): arrow.Field[] {
     }
     if (layout.keepText && column.unnamed) metadata.set(KEPT.unnamed, column.name);
     if (layout.keepText && column.numbers.decimal === ',') metadata.set(KEPT.decimalComma, 'true');
-    return new arrow.Field(column.name, arrowType(column.type), true, metadata);
+    return new arrow.Field(column.name, arrowType(column), true, metadata);
   });
   return [...fields, ...twins];
 }

@@ -14,9 +14,15 @@ export interface NumberStyle {
   readonly accounting: boolean;
 }
 
+/** Reads all that can be read, given the decimal mark. */
+export function lenientStyle(decimal: '.' | ','): NumberStyle {
+  return { decimal, grouped: true, doubtsPoint: false, keepsCodes: false, accounting: true };
+}
+
 const ZERO = 48;
 const MINUS = 45;
 
+// V8 folds a local constant into the loop, but loads an imported one at each use.
 const SCALES = POWERS_OF_TEN;
 
 /**
@@ -121,7 +127,7 @@ const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const INFINITE = /^[+-]?(inf|Inf|INF|infinity|Infinity|INFINITY)$/;
 const NOT_A_NUMBER = /^[+-]?(nan|NaN|NAN)$/;
 const CODE = /^(-?0\d|\+\d+$)/;
-export const POINT_OR_THOUSANDS = /^[+-]?[1-9]\d{0,2}\.\d{3}$/;
+const POINT_OR_THOUSANDS = /^[+-]?[1-9]\d{0,2}\.\d{3}$/;
 
 /** In threes, or in the twos and a three of India. */
 const grouping = (marks: string, decimal: string) =>

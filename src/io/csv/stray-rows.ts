@@ -4,9 +4,9 @@
  */
 import type { DataError } from '../../udf/errors.js';
 import type { Header } from './header.js';
-import { parseNumber } from './parse-number.js';
+import { lenientStyle, parseNumber } from './parse-number.js';
 import { problem, setting, show } from './problems.js';
-import { countLooks, lenientStyle, type Survey, type SurveyRow } from './survey.js';
+import { countLooks, type Survey, type SurveyRow } from './survey.js';
 
 export interface Suspicion {
   readonly error: DataError;

@@ -1,6 +1,6 @@
 import type { Cells } from './cells.js';
 import { NULL_WORD } from './columns.js';
-import { type NumberStyle, parseNumber, withoutAccounting } from './parse-number.js';
+import { withoutAccounting } from './parse-number.js';
 import { countLineEnds } from './lines.js';
 import type { Block } from './problems.js';
 
@@ -70,25 +70,4 @@ export function countLooks(rows: readonly SurveyRow[], column: number): Record<L
   const counts = { empty: 0, number: 0, code: 0, date: 0, boolean: 0, text: 0 };
   for (const { looks } of rows) counts[looks[column] ?? 'empty']++;
   return counts;
-}
-
-/** Reads all that can be read, given the decimal mark. */
-export function lenientStyle(decimal: '.' | ','): NumberStyle {
-  return { decimal, grouped: true, doubtsPoint: false, keepsCodes: false, accounting: true };
-}
-
-/** The decimal mark that a column of numbers proves, as `1,5` does and `1,500` does not. */
-export function provenDecimal(rows: readonly SurveyRow[], column: number): '.' | ',' | undefined {
-  const [point, comma] = [lenientStyle('.'), lenientStyle(',')];
-  const marks = new Set<'.' | ','>();
-  let others = 0;
-  for (const { cells, looks } of rows) {
-    if (looks[column] === 'text') others++;
-    if (looks[column] !== 'number' || !/[.,]/.test(cells[column])) continue;
-    const [withPoint, withComma] = [point, comma].map(
-      (style) => parseNumber(cells[column], style) !== undefined,
-    );
-    if (withPoint !== withComma) marks.add(withPoint ? '.' : ',');
-  }
-  return marks.size === 1 && others <= rows.length / 2 ? [...marks][0] : undefined;
 }

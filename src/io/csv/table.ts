@@ -7,11 +7,11 @@ import { scratch } from './decode.js';
 import { readDialect } from './dialect.js';
 import { openSource } from './encoding.js';
 import { type Header, nameColumns, readHeader } from './header.js';
+import { type Marks, marksOf, warnOfKeptCommas } from './marks.js';
 import type { ColumnType, CsvReadOptions } from './options.js';
-import type { NumberStyle } from './parse-number.js';
 import { type Block, lineAt, show } from './problems.js';
 import { type Suspicion, suspectSubtotal, suspectTitle, suspectTotals, suspectUnits } from './stray-rows.js';
-import { provenDecimal, type Survey, surveyRow, takeSurvey } from './survey.js';
+import { type Survey, surveyRow, takeSurvey } from './survey.js';
 import type { Syntax } from './syntax.js';
 
 export interface Tuning {
@@ -22,8 +22,6 @@ export interface Tuning {
   /** The size of the other blocks, on which no result depends. */
   readonly blockBytes: number;
 }
-
-type Marks = Pick<NumberStyle, 'decimal' | 'grouped' | 'doubtsPoint'>;
 
 /** What the top of a file tells, with what the caller asks of its columns. */
 export interface Table {
@@ -93,7 +91,8 @@ function describe(block: Block, header: Header, syntax: Syntax, request: ReadReq
     raise(suspectUnits(header, survey, open), request);
   }
   const unnamed = names.map((_, index) => header.cells[index] === '');
-  const marks = marksOf(survey, names.length, syntax, options);
+  const marks = marksOf(survey, names, syntax, options.decimal);
+  if (request.keepText && demands.size > 0) warnOfKeptCommas(marks, names, demands, request);
   return { file: block.file, syntax, names, unnamed, slack, marks, survey, types, demands };
 }
 
@@ -102,18 +101,6 @@ function raise(suspicion: Suspicion | undefined, request: ReadRequest, strong = 
   const { error } = suspicion;
   if (strong) throw error;
   request.warn({ code: error.code, message: error.message });
-}
-
-/** A decimal comma is taken unasked only from a file of semicolons that shows no other kind. */
-function marksOf(survey: Survey, width: number, syntax: Syntax, { decimal }: CsvReadOptions): Marks[] {
-  const proven = Array.from({ length: width }, (_, column) => provenDecimal(survey.rows, column));
-  const semicolons = syntax.delimiter === ';'.charCodeAt(0);
-  const [points, commas] = [proven.includes('.'), proven.includes(',')];
-  return proven.map((mark) => {
-    if (decimal) return { decimal, grouped: true, doubtsPoint: false };
-    if (semicolons && commas && !points) return { decimal: ',', grouped: false, doubtsPoint: false };
-    return { decimal: '.', grouped: false, doubtsPoint: mark !== '.' && (commas || (semicolons && !points)) };
-  });
 }
 
 function typesByColumn(

@@ -1,5 +1,5 @@
 import type { Field } from 'apache-arrow';
-import type { Batch } from '../../engine/batch.js';
+import { type Batch, COMPUTED } from '../../engine/batch.js';
 import { usageError } from '../../udf/errors.js';
 import type { WriteRequest } from '../format.js';
 import { holdsText, OutputColumn, type OutputStyle, readsQuotesAsNull } from './output-column.js';
@@ -54,7 +54,7 @@ export function encodeBatch(
   );
   const columns = batch.fields.flatMap((field, at) => {
     if (isTextTwin(field)) return [];
-    const computed = field.metadata.get('autoudf.computed') === 'true';
+    const computed = field.metadata.get(COMPUTED) === 'true';
     const twin = computed ? undefined : twins.get(field.metadata.get(KEPT.twin) ?? '');
     const escapes =
       holdsText(field) && (escapeFormulas === 'always' || (escapeFormulas === 'computed' && computed));

@@ -1,5 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { toValues } from '../../../src/engine/values.js';
+import type { ValueType } from '../../../src/udf/record.js';
 import { columnsOf, failure, load, type Setup } from './harness.js';
 
 /** A file whose column `x` holds these cells, from line 2 on. */
@@ -123,6 +125,47 @@ describe('a declared type guides parsing', () => {
 
   test('a type for a column that is not there is refused', async () => {
     expect((await failure(file(['1']), { types: { y: 'string' } })).code).toBe('UNKNOWN_COLUMN');
+  });
+});
+
+describe('JSON in a cell', () => {
+  const list = (kind: string) => ({ kind: 'list', item: { kind } }) as ValueType;
+  const point: ValueType = { kind: 'struct', fields: [{ name: 'a', type: { kind: 'number' } }] };
+  const quoted = (json: string) => file([`"${json.replaceAll('"', '""')}"`, '']);
+
+  test.each<[string, ValueType, unknown]>([
+    ['[1.5, null, "-Infinity"]', list('number'), [1.5, null, -Infinity]],
+    ['[1, 9007199254740993]', list('bigint'), [1n, 9007199254740993n]],
+    ['["9007199254740993"]', list('string'), ['9007199254740993']],
+    ['["2026-03-04"]', list('date'), [new Date('2026-03-04')]],
+    ['{"a": 1}', point, { a: 1 }],
+    ['{"k": 2}', { kind: 'record', value: { kind: 'number' } }, new Map([['k', 2]])],
+    [
+      '{"1": true}',
+      { kind: 'map', key: { kind: 'number' }, value: { kind: 'boolean' } },
+      new Map([[1, true]]),
+    ],
+  ])('%s is read as its parameter declares', async (json, x, value) => {
+    const { batches } = await load(quoted(json), { demands: { x } });
+    expect(toValues('x', [batches[0].columns[1]])).toEqual([value, null]);
+  });
+
+  test.each<[string, ValueType]>([
+    ['[1,', list('number')],
+    ['5', list('number')],
+    ['["1"]', list('number')],
+    ['[9007199254740993]', list('number')],
+    ['{"a": 1, "b": 2}', point],
+  ])('%s is refused, since it would lose something', async (json, x) => {
+    expect(await failure(quoted(json), { demands: { x } })).toMatchObject({
+      code: 'INVALID_CELL',
+      line: 2,
+      column: 'x',
+    });
+  });
+
+  test('a type that is not fully declared is refused', async () => {
+    expect((await failure(quoted('[]'), { demands: { x: list('unknown') } })).code).toBe('UNREADABLE_TYPE');
   });
 });
 
