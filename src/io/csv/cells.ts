@@ -6,6 +6,8 @@ const CR = 13;
 const SPACE = 32;
 const QUOTE = 34;
 
+const hasZeroByte = (word: number) => ((word - 0x01010101) & ~word & 0x80808080) !== 0;
+
 export interface QuoteFault {
   readonly kind: 'unclosed' | 'text-after';
   /** Where the quote opens. */
@@ -27,6 +29,8 @@ export class Cells {
   end = 0;
   /** What stopped the scan early. The rows before it are good. */
   fault: QuoteFault | undefined;
+  /** Some cell has a doubled quote. */
+  hasEscapes = false;
   private buffer = asBuffer(this.bytes);
 
   /** `bytes` is empty or ends with a line end. */
@@ -34,6 +38,7 @@ export class Cells {
     this.bytes = bytes;
     this.buffer = asBuffer(bytes);
     this.fault = undefined;
+    this.hasEscapes = false;
     this.rows = this.end = 0;
     while (!this.scanRows(syntax, maxRows)) this.grow();
     return this;
@@ -59,7 +64,7 @@ export class Cells {
 
   text(slot: number): string {
     const text = this.buffer.toString('utf8', this.bounds[slot], this.bounds[slot + 1]);
-    return this.isQuoted(slot) ? text.replaceAll('""', '"') : text;
+    return this.hasEscapes && this.isQuoted(slot) ? text.replaceAll('""', '"') : text;
   }
 
   texts(row: number): string[] {
@@ -109,9 +114,11 @@ export class Cells {
         if (byte === QUOTE) {
           start = ++at;
           for (; ; at += 2) {
+            while (at + 4 <= length && !hasZeroByte(view.getInt32(at, true) ^ 0x22222222)) at += 4;
             while (at < length && bytes[at] !== QUOTE) at++;
             if (at === length) return this.stop('unclosed', start - 1);
             if (bytes[at + 1] !== QUOTE) break;
+            this.hasEscapes = true;
           }
           end = at;
           do byte = bytes[++at];

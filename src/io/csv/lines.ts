@@ -43,12 +43,12 @@ export function wholeLines(bytes: Uint8Array): Uint8Array {
 
 /**
  * As `nextLineStart`, but passes over line ends inside quotes. `bytes` starts with a row. It hops
- * from quote to quote, so it costs next to nothing where there are few.
+ * from quote to quote over the last stretch only, so it costs next to nothing.
  */
 export function nextRowStart(bytes: Uint8Array, from: number, delimiter: number): number {
   const buffer = asBuffer(bytes);
   let cut = nextLineStart(bytes, from);
-  for (let at = nextQuote(buffer, 0); at >= 0 && at < cut; at = nextQuote(buffer, at + 1)) {
+  for (let at = nextQuote(buffer, lastSureOpening(buffer, from, delimiter)); at >= 0 && at < cut; at = nextQuote(buffer, at + 1)) {
     if (!opensCell(buffer, at, delimiter)) continue;
     do {
       at = nextQuote(buffer, at + 1);
@@ -57,6 +57,20 @@ export function nextRowStart(bytes: Uint8Array, from: number, delimiter: number)
     if (at >= cut) cut = nextLineStart(bytes, at);
   }
   return cut;
+}
+
+/**
+ * A quote at the start of a cell with text right after it cannot close one. If it does, the file is
+ * broken there, and the tokenizer says so wherever we cut. Returns 0 if there is none nearby.
+ */
+function lastSureOpening(buffer: Buffer, before: number, delimiter: number): number {
+  let at = Math.min(before, buffer.length - 1);
+  for (let tries = 0; tries < 64 && at > 0; tries++) {
+    at = buffer.lastIndexOf(QUOTE, at - 1);
+    const next = buffer[at + 1];
+    if (at > 0 && next > QUOTE && next !== delimiter && opensCell(buffer, at, delimiter)) return at;
+  }
+  return 0;
 }
 
 function nextQuote(buffer: Buffer, from: number): number {

@@ -1,3 +1,4 @@
+import { MS_PER_DAY } from '../../engine/read/date.js';
 import { usageError } from '../../udf/errors.js';
 import { show } from './problems.js';
 
@@ -5,13 +6,14 @@ import { show } from './problems.js';
 export class Moment {
   /** Since 1970 in UTC. A time with no offset is taken as UTC, so no machine's zone has a say. */
   ms = 0;
+  /** The day as written, since 1970. */
+  day = 0;
   /** Past `ms`. */
   nanos = 0;
   hasTime = false;
   hasOffset = false;
 }
 
-export const MS_PER_DAY = 86_400_000;
 const DAYS_BEFORE_MONTH = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
 
 /** NaN for a day that the calendar lacks. */
@@ -36,7 +38,10 @@ const [PLUS, DASH, POINT, COLON, SPACE, T, Z] = Array.from('+-.: TZ', (mark) => 
 export function parseIsoDate(bytes: Uint8Array, start: number, end: number, moment: Moment): boolean {
   if (end - start < 10 || bytes[start + 4] !== DASH || bytes[start + 7] !== DASH) return false;
   const year = pair(bytes, start) * 100 + pair(bytes, start + 2);
-  let ms = daysSince1970(year, pair(bytes, start + 5), pair(bytes, start + 8)) * MS_PER_DAY;
+  const day = daysSince1970(year, pair(bytes, start + 5), pair(bytes, start + 8));
+  if (Number.isNaN(day)) return false;
+  moment.day = day;
+  let ms = day * MS_PER_DAY;
   let nanos = 0;
   let at = start + 10;
   moment.hasTime = at < end;

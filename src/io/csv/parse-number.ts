@@ -21,6 +21,9 @@ export function lenientStyle(decimal: '.' | ','): NumberStyle {
 
 const ZERO = 48;
 const MINUS = 45;
+const PLUS = 43;
+const LOWER_E = 101;
+const NO_EXPONENT = -1000;
 
 // V8 folds a local constant into the loop, but loads an imported one at each use.
 const SCALES = POWERS_OF_TEN;
@@ -63,7 +66,7 @@ export function parseShortNumbers(
 }
 
 /**
- * Plain decimals of up to 19 digits, straight from bytes and correctly rounded. It stores the number
+ * Decimals of up to 18 digits, with or without an exponent, correctly rounded. It stores the number
  * itself, since returning a double would allocate. False means only "ask `parseNumber`".
  */
 export function parsePlainNumber(
@@ -74,53 +77,61 @@ export function parsePlainNumber(
   values: Float64Array,
   row: number,
 ): boolean {
-  const negative = bytes[start] === MINUS;
-  const first = negative ? start + 1 : start;
-  let digits = 0;
+  const first = bytes[start] === MINUS ? start + 1 : start;
+  // The digits are `head` and then `tail`, each of nine at most, so that both stay in 32 bits.
+  let head = 0;
+  let tail = 0;
+  let tailDigits = 0;
   let point = -1;
-  for (let at = first; at < end; at++) {
+  let at = first;
+  for (; at < end; at++) {
     const digit = bytes[at] - ZERO;
-    if (digit >= 0 && digit <= 9) digits = digits * 10 + digit;
-    else if (digit === mark - ZERO && point < 0) point = at;
-    else return false;
+    if (digit >>> 0 > 9) {
+      if (digit !== mark - ZERO || point >= 0) break;
+      point = at;
+    } else if (head < 100_000_000) {
+      head = (Math.imul(head, 10) + digit) | 0;
+    } else {
+      tail = (Math.imul(tail, 10) + digit) | 0;
+      tailDigits++;
+    }
   }
-  const whole = (point < 0 ? end : point) - first;
-  const decimals = point < 0 ? 0 : end - point - 1;
-  if (whole === 0 || whole > 15 || decimals > 22 || (whole > 1 && bytes[first] === ZERO)) return false;
-  // Two exact operands make one correctly rounded division.
-  if (digits < 2 ** 53) values[row] = digits / POWERS_OF_TEN[decimals];
-  else if (digits >= 1e19 || !divideLong(bytes, first, end, point, values, row)) return false;
-  if (negative) values[row] = -values[row];
+  const whole = (point < 0 ? at : point) - first;
+  if (whole === 0 || whole > 15 || tailDigits > 9 || (whole > 1 && bytes[first] === ZERO)) return false;
+  const power = (at < end ? exponentAt(bytes, at, end) : 0) - (point < 0 ? 0 : at - point - 1);
+  if (Math.abs(power) > 22) return false;
+
+  const scale = SCALES[Math.abs(power)];
+  const high = head * SCALES[tailDigits];
+  let value = high + tail;
+  if (value < 2 ** 53) {
+    // Two exact operands make one correctly rounded result.
+    value = power < 0 ? value / scale : value * scale;
+  } else {
+    if (power > 0) return false;
+    // Longer digits are held as the sum of two doubles. Too near a tie, that is not enough to be sure.
+    const low = productError(head, SCALES[tailDigits]) + tail;
+    const quotient = high / scale;
+    const correction = (high - quotient * scale - productError(quotient, scale) + low) / scale;
+    value = quotient + correction * (1 + 1e-14);
+    if (value !== quotient + correction * (1 - 1e-14)) return false;
+  }
+  values[row] = first === start ? value : -value;
   return true;
 }
 
-/** Digits past 2^53 are held as the sum of two doubles. It gives up when too near a tie to be sure. */
-function divideLong(
-  bytes: Uint8Array,
-  start: number,
-  end: number,
-  point: number,
-  values: Float64Array,
-  row: number,
-): boolean {
-  let head = 0;
-  let tail = 0;
-  let scale = 1;
-  for (let at = start; at < end; at++) {
-    if (at === point) continue;
-    if (head < 1e14) head = head * 10 + (bytes[at] - ZERO);
-    else {
-      tail = tail * 10 + (bytes[at] - ZERO);
-      scale *= 10;
-    }
+/** The value of `e5`, `E-07` and the like, or one far out of range for any other text. */
+function exponentAt(bytes: Uint8Array, start: number, end: number): number {
+  const sign = bytes[start + 1];
+  let at = sign === MINUS || sign === PLUS ? start + 2 : start + 1;
+  if ((bytes[start] | 0x20) !== LOWER_E || at >= end || end - at > 3) return NO_EXPONENT;
+  let exponent = 0;
+  for (; at < end; at++) {
+    const digit = bytes[at] - ZERO;
+    if (digit >>> 0 > 9) return NO_EXPONENT;
+    exponent = exponent * 10 + digit;
   }
-  const divisor = POWERS_OF_TEN[end - point - 1];
-  const high = head * scale;
-  const low = productError(head, scale) + tail;
-  const quotient = high / divisor;
-  const correction = (high - quotient * divisor - productError(quotient, divisor) + low) / divisor;
-  values[row] = quotient + correction * (1 + 1e-12);
-  return values[row] === quotient + correction * (1 - 1e-12);
+  return sign === MINUS ? 0 - exponent : exponent;
 }
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;

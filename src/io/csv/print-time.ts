@@ -1,4 +1,4 @@
-import { MS_PER_DAY } from './parse-date.js';
+import { MS_PER_DAY } from '../../engine/read/date.js';
 
 const two = (value: number) => (value < 10 ? `0${value}` : `${value}`);
 

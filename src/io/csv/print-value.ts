@@ -8,7 +8,7 @@ import {
   UnionMode,
   Vector,
 } from 'apache-arrow';
-import { MS_PER_DAY } from './parse-date.js';
+import { MS_PER_DAY } from '../../engine/read/date.js';
 import { numberText } from './print-number.js';
 import { dayText, scaledText, timestampText, timeText } from './print-time.js';
 

@@ -37,6 +37,7 @@ test('numbers are read as the engine reads them', async () => {
     fc.string({ unit: fc.constantFrom(...'0123456789'), minLength, maxLength, size: 'max' });
   const texts = [
     ...doubles.map(String),
+    ...fractions.map((fraction, at) => (fraction * 10 ** ((at % 61) - 30)).toExponential(at % 19)),
     ...sample(fc.tuple(digits(1, 8), digits(0, 24)), 20_000).map((parts) => parts.join('.')),
     // Exactly halfway between two doubles, and a hair to each side.
     ...['562949953421312.0625', '562949953421312.1875', '562949953421312.0626', '562949953421312.1874'],
