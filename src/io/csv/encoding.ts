@@ -72,10 +72,9 @@ function rawSource(input: Input): Source {
   let position = 0;
   return {
     async read(target) {
-      const chunk = await seekable.readAt(position, Math.min(target.length, seekable.size - position));
-      target.set(chunk);
-      position += chunk.length;
-      return chunk.length;
+      const count = await seekable.readInto(target, position);
+      position += count;
+      return count;
     },
     close: async () => {},
   };

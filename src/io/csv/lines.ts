@@ -48,7 +48,11 @@ export function wholeLines(bytes: Uint8Array): Uint8Array {
 export function nextRowStart(bytes: Uint8Array, from: number, delimiter: number): number {
   const buffer = asBuffer(bytes);
   let cut = nextLineStart(bytes, from);
-  for (let at = nextQuote(buffer, lastSureOpening(buffer, from, delimiter)); at >= 0 && at < cut; at = nextQuote(buffer, at + 1)) {
+  for (
+    let at = nextQuote(buffer, lastSureOpening(buffer, from, delimiter));
+    at >= 0 && at < cut;
+    at = nextQuote(buffer, at + 1)
+  ) {
     if (!opensCell(buffer, at, delimiter)) continue;
     do {
       at = nextQuote(buffer, at + 1);

@@ -37,16 +37,19 @@ export function show(text: string): string {
 export function setting(name: keyof CsvReadOptions, value: string | number): string {
   const flag = `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
   if (typeof value === 'number') return `${name}: ${value} (${flag} ${value})`;
-  const literal = name === 'nullValues' ? `[${show(value)}]` : show(value);
-  return `${name}: ${literal} (${flag} ${shellWord(value)})`;
+  if (name === 'nullValues') return `${name}: [${show(value)}] (${flag} ${shellWord(value, true)})`;
+  return `${name}: ${show(value)} (${flag} ${shellWord(value)})`;
 }
 
 export function typeSetting(column: string, type: ColumnType): string {
-  return `types: { ${show(column)}: "${type}" } (--types ${shellWord(`${column}=${type}`)})`;
+  return `types: { ${show(column)}: "${type}" } (--types ${shellWord(`${column}=${type}`, true)})`;
 }
 
-function shellWord(text: string): string {
-  const shown = show(text).slice(1, -1).replaceAll('\\"', '"');
+function shellWord(text: string, inList = false): string {
+  const shown = show(text)
+    .slice(1, -1)
+    .replaceAll('\\"', '"')
+    .replaceAll(',', inList ? '\\,' : ',');
   return /^[\w=./-]+$/.test(shown) ? shown : `'${shown.replaceAll("'", "'\\''")}'`;
 }
 

@@ -7,8 +7,6 @@ import { Arena, FRESH, type Memory } from './memory.js';
 import type { Block } from './problems.js';
 import { readBlocks, type Table, type Tuning } from './table.js';
 
-type Request = ReadRequest & { readonly transient?: boolean };
-
 interface PieceContext {
   readonly file: string;
   readonly line: number;
@@ -16,7 +14,7 @@ interface PieceContext {
   readonly transient: boolean;
 }
 
-export async function* readBatches(request: Request, tuning: Tuning): AsyncGenerator<Batch> {
+export async function* readBatches(request: ReadRequest, tuning: Tuning): AsyncGenerator<Batch> {
   if (request.whole) return yield* (await readWhole(repeatable(request), tuning)).batches;
   const arena = request.transient ? new Arena() : undefined;
   let layout: Layout | undefined;
@@ -32,7 +30,7 @@ export async function* readBatches(request: Request, tuning: Tuning): AsyncGener
   }
 }
 
-export async function* splitPieces(original: Request, tuning: Tuning): AsyncGenerator<Piece> {
+export async function* splitPieces(original: ReadRequest, tuning: Tuning): AsyncGenerator<Piece> {
   let request = original;
   let layout: Layout | undefined;
   if (request.whole) {
