@@ -2,7 +2,8 @@ import { Data, DateDay, makeData, Null, Timestamp, Uint64, type DataType } from 
 import { SCALAR_TYPES } from '../../bind/arrow-types.js';
 import { grown, Validity } from '../../engine/write/builder.js';
 import { BoolBuilder } from '../../engine/write/fixed.js';
-import { dateRewriter, Moment, MS_PER_DAY, parseIsoDate } from '../csv/parse-date.js';
+import { MS_PER_DAY } from '../../engine/read/date.js';
+import { dateRewriter, Moment, parseIsoDate } from '../csv/parse-date.js';
 import { setting, show, typeSetting } from '../csv/problems.js';
 import type { DateLayout, ScalarLayout } from './layout.js';
 import type { Kind, Scanner } from './scanner.js';
