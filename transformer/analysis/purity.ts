@@ -1,0 +1,203 @@
+import type TS from 'typescript';
+import { unwrap } from '../record/marker.js';
+import { ts } from '../typescript.js';
+import {
+  COPYING_METHODS,
+  isPureGlobal,
+  LOOKUP_METHODS,
+  READING_METHODS,
+  WRITING_METHODS,
+} from './builtins.js';
+import {
+  fixedValue,
+  globalPath,
+  isPlainFunction,
+  isWithin,
+  isWritten,
+  surroundings,
+  symbolOf,
+  usesOf,
+} from './references.js';
+
+/** Whether a function's result depends on its arguments alone, and a call changes nothing. Doubt means no. */
+export function isPure(declaration: TS.FunctionLikeDeclaration, checker: TS.TypeChecker): boolean {
+  return isPlainFunction(declaration) && new Purity(checker).ofUnit(declaration);
+}
+
+const isAccess = (node: TS.Node): node is TS.AccessExpression =>
+  ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node);
+
+const isStatefulPattern = (node: TS.Node) =>
+  ts.isRegularExpressionLiteral(node) && /\/\w*[gy]\w*$/.test(node.text);
+
+class Purity {
+  /** Being in here is taken as yes, which lets a function call itself. Any no ends the whole analysis. */
+  readonly #entered = new Set<TS.Node>();
+
+  constructor(readonly checker: TS.TypeChecker) {}
+
+  /** A unit is a function or a constant's initialiser. What is declared within it is its own to change. */
+  ofUnit(unit: TS.Node): boolean {
+    if (this.#entered.has(unit)) return true;
+    this.#entered.add(unit);
+    return this.#check(unit, unit);
+  }
+
+  #check(node: TS.Node, unit: TS.Node): boolean {
+    if (ts.isPartOfTypeNode(node) && !ts.isLiteralExpression(node)) return true;
+    if (ts.isDecorator(node) || ts.isTypeParameterDeclaration(node)) return true;
+    if (ts.isIdentifier(node) || isAccess(node)) {
+      const global = this.#isReference(node) ? globalPath(node, this.checker) : undefined;
+      if (global !== undefined)
+        return !isWritten(node) && (isPureGlobal(global) || this.#isDateOf(node, global));
+    }
+    if (ts.isIdentifier(node)) return !this.#isReference(node) || this.#variable(node, unit);
+    if (!this.#allows(node, unit)) return false;
+    return !ts.forEachChild(node, (child) => !this.#check(child, unit));
+  }
+
+  #isDateOf(node: TS.Node, global: string): boolean {
+    const { parent } = surroundings(node);
+    const [first] = (ts.isNewExpression(parent) && parent.arguments) || [];
+    return global === 'Date' && first !== undefined && !ts.isSpreadElement(first);
+  }
+
+  #isReference(node: TS.Node): boolean {
+    const parent: TS.Node & { name?: TS.Node; propertyName?: TS.Node; label?: TS.Node } = node.parent;
+    return (
+      ts.isShorthandPropertyAssignment(parent) ||
+      ![parent.name, parent.propertyName, parent.label].includes(node)
+    );
+  }
+
+  #allows(node: TS.Node, unit: TS.Node): boolean {
+    const { SyntaxKind: Kind } = ts;
+    const outside = [
+      Kind.ThisKeyword,
+      Kind.SuperKeyword,
+      Kind.ImportKeyword,
+      Kind.MetaProperty,
+      Kind.AwaitExpression,
+      Kind.YieldExpression,
+    ];
+    const hiddenCalls = [
+      Kind.TaggedTemplateExpression,
+      Kind.ClassExpression,
+      Kind.ClassDeclaration,
+      Kind.JsxElement,
+      Kind.JsxSelfClosingElement,
+      Kind.JsxFragment,
+    ];
+    if (outside.includes(node.kind) || hiddenCalls.includes(node.kind)) return false;
+    if (ts.isCallExpression(node) || ts.isNewExpression(node)) {
+      return (
+        this.#isKnownCallee(unwrap(node.expression), unit) &&
+        (node.arguments ?? []).every((argument) => this.#isInert(argument))
+      );
+    }
+    if (!isAccess(node)) return true;
+    const isGetter = (this.checker.getSymbolAtLocation(node)?.flags ?? 0) & ts.SymbolFlags.Accessor;
+    return !isGetter && (!isWritten(node) || this.#isFresh(node.expression, unit));
+  }
+
+  #variable(name: TS.Identifier, unit: TS.Node): boolean {
+    const declaration = symbolOf(name, this.checker)?.valueDeclaration;
+    if (declaration && declaration !== unit && isWithin(declaration, unit)) return true;
+    const value = fixedValue(name, this.checker);
+    if (!value || isWritten(name) || !this.ofUnit(value)) return false;
+    if (isPlainFunction(value)) return !isAccess(surroundings(name).parent);
+    return this.#isPrimitive(value) || this.#isNeverChanged(declaration as TS.VariableDeclaration, value);
+  }
+
+  #isPrimitive(node: TS.Node): boolean {
+    const { TypeFlags: Flags } = ts;
+    const primitive =
+      Flags.NumberLike |
+      Flags.StringLike |
+      Flags.BooleanLike |
+      Flags.BigIntLike |
+      Flags.Null |
+      Flags.Undefined;
+    const type = this.checker.getTypeAtLocation(node);
+    return (type.isUnion() ? type.types : [type]).every((member) => member.flags & primitive);
+  }
+
+  /** A table of constants that no other file can reach, and from which this one only takes primitives. */
+  #isNeverChanged(declaration: TS.VariableDeclaration, value: TS.Node): boolean {
+    if (ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Export || isStatefulPattern(value))
+      return false;
+    if (ts.isRegularExpressionLiteral(value)) return true;
+    const onlyReads = (node: TS.Node): boolean => {
+      const { outer, parent } = surroundings(node);
+      if (isWritten(node)) return false;
+      if (isAccess(parent) && parent.expression === outer) return onlyReads(parent);
+      if (ts.isCallExpression(parent) && parent.expression === outer) {
+        return ts.isPropertyAccessExpression(node) && LOOKUP_METHODS.has(node.name.text) && onlyReads(parent);
+      }
+      const isTested = ts.isBinaryExpression(parent) && parent.operatorToken.kind === ts.SyntaxKind.InKeyword;
+      return isTested || ts.isTypeQueryNode(parent) || this.#isPrimitive(node);
+    };
+    return (
+      this.#isFresh(value as TS.Expression, value) &&
+      usesOf(declaration.name as TS.Identifier, this.checker).every(onlyReads)
+    );
+  }
+
+  /** An object that this very call made. A parameter is not: a constant is shared by all rows. */
+  #isFresh(expression: TS.Expression, unit: TS.Node): boolean {
+    const node = unwrap(expression);
+    if (ts.isIdentifier(node)) {
+      const value = fixedValue(node, this.checker);
+      return (
+        !!value &&
+        ts.isExpression(value) &&
+        !ts.isIdentifier(value) &&
+        isWithin(value, unit) &&
+        this.#isFresh(value, unit)
+      );
+    }
+    if (ts.isCallExpression(node))
+      return ts.isPropertyAccessExpression(node.expression) && COPYING_METHODS.has(node.expression.name.text);
+    if (ts.isNewExpression(node)) return globalPath(node.expression, this.checker) !== undefined;
+    return (
+      ts.isArrayLiteralExpression(node) ||
+      ts.isObjectLiteralExpression(node) ||
+      ts.isRegularExpressionLiteral(node)
+    );
+  }
+
+  #isKnownCallee(callee: TS.Expression, unit: TS.Node): boolean {
+    if (globalPath(callee, this.checker) !== undefined || this.#isVisibleCode(callee)) return true;
+    if (!ts.isPropertyAccessExpression(callee)) return false;
+    const declarations = this.checker.getSymbolAtLocation(callee.name)?.declarations ?? [];
+    if (
+      declarations.length === 0 ||
+      !declarations.every((each) => /(^|\/)lib\.[\w.]+\.d\.ts$/.test(each.getSourceFile().fileName))
+    )
+      return false;
+    const { text } = callee.name;
+    const receiver = unwrap(callee.expression);
+    return (
+      READING_METHODS.has(text) ||
+      (WRITING_METHODS.has(text) && (this.#isFresh(receiver, unit) || this.#isVisibleCode(receiver)))
+    );
+  }
+
+  /** A function or a pattern that is written here, or named here, and so gets checked in its turn. */
+  #isVisibleCode(node: TS.Expression): boolean {
+    const value = ts.isIdentifier(node) ? fixedValue(node, this.checker) : node;
+    return isPlainFunction(value) || (!!value && ts.isRegularExpressionLiteral(value));
+  }
+
+  /** An argument that cannot smuggle in code or state: a callback or a pattern must be in sight. */
+  #isInert(argument: TS.Expression): boolean {
+    const node = unwrap(argument);
+    if (this.#isVisibleCode(node) || globalPath(node, this.checker) !== undefined) return true;
+    const type = this.checker.getNonNullableType(this.checker.getTypeAtLocation(node));
+    const isData = (member: TS.Type) =>
+      !(member.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown)) &&
+      member.getCallSignatures().length === 0 &&
+      !['RegExp', 'Function'].includes(member.getSymbol()?.name ?? '');
+    return (type.isUnion() ? type.types : [type]).every(isData);
+  }
+}

@@ -1,0 +1,108 @@
+import type TS from 'typescript';
+import { unwrap } from '../record/marker.js';
+import { ts } from '../typescript.js';
+
+export function symbolOf(name: TS.Identifier, checker: TS.TypeChecker): TS.Symbol | undefined {
+  return ts.isShorthandPropertyAssignment(name.parent)
+    ? checker.getShorthandAssignmentValueSymbol(name.parent)
+    : checker.getSymbolAtLocation(name);
+}
+
+/** `Math.round` or `NaN`, where the name is the language's own and not something of the user's. */
+export function globalPath(expression: TS.Expression, checker: TS.TypeChecker): string | undefined {
+  const node = unwrap(expression);
+  if (ts.isPropertyAccessExpression(node))
+    return globalPath(node.expression, checker)?.concat('.', node.name.text);
+  if (!ts.isIdentifier(node)) return undefined;
+  const declarations = symbolOf(node, checker)?.declarations ?? [];
+  return declarations.every((each) => each.getSourceFile().isDeclarationFile) ? node.text : undefined;
+}
+
+/** Every use of a declared name in its file, the declaration aside. */
+export function usesOf(name: TS.Identifier, checker: TS.TypeChecker): TS.Identifier[] {
+  const symbol = symbolOf(name, checker);
+  const uses: TS.Identifier[] = [];
+  const visit = (node: TS.Node): void => {
+    if (!ts.isIdentifier(node)) return void ts.forEachChild(node, visit);
+    if (node === name || node.text !== name.text) return;
+    if (ts.isExportSpecifier(node.parent) || symbolOf(node, checker) === symbol) uses.push(node);
+  };
+  visit(name.getSourceFile());
+  return uses;
+}
+
+/** The node around an expression, past any parentheses and assertions, and the outermost of those. */
+export function surroundings(node: TS.Node): { outer: TS.Node; parent: TS.Node } {
+  const { parent } = node;
+  return ts.isExpression(parent) && unwrap(parent) !== parent
+    ? surroundings(parent)
+    : { outer: node, parent };
+}
+
+export function isAssignment(node: TS.Node): node is TS.BinaryExpression {
+  if (!ts.isBinaryExpression(node)) return false;
+  const { kind } = node.operatorToken;
+  return kind >= ts.SyntaxKind.FirstAssignment && kind <= ts.SyntaxKind.LastAssignment;
+}
+
+/** Whether an expression is assigned to, stepped or deleted, by itself or within a pattern. */
+export function isWritten(node: TS.Node): boolean {
+  const { outer, parent } = surroundings(node);
+  if (isAssignment(parent)) return parent.left === outer;
+  if (ts.isForInStatement(parent) || ts.isForOfStatement(parent)) return parent.initializer === outer;
+  if (ts.isPrefixUnaryExpression(parent) || ts.isPostfixUnaryExpression(parent)) {
+    return (
+      parent.operator === ts.SyntaxKind.PlusPlusToken || parent.operator === ts.SyntaxKind.MinusMinusToken
+    );
+  }
+  const inPattern =
+    ts.isArrayLiteralExpression(parent) ||
+    ts.isObjectLiteralExpression(parent) ||
+    ts.isObjectLiteralElement(parent) ||
+    ts.isSpreadElement(parent);
+  return ts.isDeleteExpression(parent) || (inPattern && isWritten(parent));
+}
+
+/**
+ * What a name stands for from its declaration on: a constant's initialiser, or a function that is
+ * never assigned to. Only within the file, since another file can change without this one being rebuilt.
+ */
+export function fixedValue(
+  name: TS.Identifier,
+  checker: TS.TypeChecker,
+): TS.Expression | TS.FunctionDeclaration | undefined {
+  const [declaration, ...others] = symbolOf(name, checker)?.declarations ?? [];
+  if (!declaration || others.length > 0 || declaration.getSourceFile() !== name.getSourceFile())
+    return undefined;
+  if (ts.isFunctionDeclaration(declaration)) {
+    return declaration.body && declaration.name && !usesOf(declaration.name, checker).some(isWritten)
+      ? declaration
+      : undefined;
+  }
+  if (!ts.isVariableDeclaration(declaration) || !declaration.initializer) return undefined;
+  const isConst = (declaration.parent.flags & ts.NodeFlags.BlockScoped) === ts.NodeFlags.Const;
+  return isConst && !(ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Ambient)
+    ? unwrap(declaration.initializer)
+    : undefined;
+}
+
+export function isPlainFunction(
+  node: TS.Node | undefined,
+): node is TS.FunctionLikeDeclaration & { body: TS.ConciseBody } {
+  if (!node) return false;
+  const isFunction =
+    ts.isArrowFunction(node) ||
+    ts.isFunctionExpression(node) ||
+    ts.isFunctionDeclaration(node) ||
+    ts.isMethodDeclaration(node);
+  return (
+    isFunction &&
+    !!node.body &&
+    !node.asteriskToken &&
+    !(ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Async)
+  );
+}
+
+export function isWithin(node: TS.Node, ancestor: TS.Node): boolean {
+  return ts.findAncestor(node, (each) => each === ancestor) !== undefined;
+}
