@@ -2,7 +2,7 @@ import type { Data } from 'apache-arrow';
 import type { Callee } from '../bind/bind.js';
 import { indicesOf, validityOf } from './bitmap.js';
 import { valueReader } from './read/index.js';
-import { plainNumbers, type NumberArray } from './read/number.js';
+import { holdsPlainNumbers, type NumberArray } from './read/number.js';
 import type { Reader, View } from './read/reader.js';
 import type { Builder } from './write/builder.js';
 
@@ -45,7 +45,7 @@ export function takesPlainNumbers({ type }: View): boolean {
 }
 
 export function openFeed(data: Data, view: View): OpenFeed {
-  const numbers = takesPlainNumbers(view) ? plainNumbers(data) : undefined;
+  const numbers = takesPlainNumbers(view) && holdsPlainNumbers(data.type) ? data.values : undefined;
   return { data, validity: validityOf(data), reader: valueReader(data, view), numbers };
 }
 

@@ -1,13 +1,14 @@
 import type { Data } from 'apache-arrow';
 import { loopKernel } from './compile.js';
-import type { Context } from './context.js';
+import type { Context, RowPath } from './context.js';
 import { cellError, isFatal, udfError } from './failures.js';
 import { CellFault } from './faults.js';
 import { interpreter } from './interpret.js';
-import { openFeed, openMemo, type Work } from './kernel.js';
+import { openFeed, openMemo, type Kernel, type Work } from './kernel.js';
 import { choosePath } from './paths.js';
 import { soleFeed, type Stage, type Task } from './stages.js';
 import { splitData } from './values.js';
+import { simdKernel } from './wasm/kernel.js';
 import type { Builder } from './write/builder.js';
 import { Float64Builder } from './write/fixed.js';
 import { builderFor } from './write/index.js';
@@ -56,15 +57,28 @@ function failureHandler(stage: Stage, { tally }: Context, firstRow: number): Wor
   };
 }
 
+function kernelFor(stage: Stage, work: Work, rows: number, forced: RowPath | undefined): Kernel {
+  const { feeds, constants } = work;
+  const workload = {
+    types: feeds.map(({ data }) => data.type),
+    hasNulls: feeds.some((feed) => feed.validity),
+    constants,
+    rows,
+  };
+  const choice = choosePath(stage, workload, forced);
+  if (choice.path === 'simd') return simdKernel(choice.program);
+  return choice.path === 'loop' ? loopKernel(stage, work) : interpreter(stage);
+}
+
 /** Runs a stage of row UDFs over every batch. */
 export function runRows(stage: Stage, context: Context): void {
   const { binding, lengths } = context;
   const columns = stage.feeds.map((feed) => context.chunksOf(feed.source));
-  const { path } = choosePath(stage, context.path);
+
   const outputs = stage.tasks.map((task) => (task.stored ? outputOf(task, context) : undefined));
   const callees = stage.tasks.map((task) => binding.callees[task.index]);
   const remembered = stage.tasks.map((task) => ({
-    feed: soleFeed(task),
+    feed: soleFeed(task, binding.constants),
     known: new Map<unknown, unknown[]>(),
   }));
   let start = 0;
@@ -79,7 +93,7 @@ export function runRows(stage: Stage, context: Context): void {
       ),
       fail: failureHandler(stage, context, context.firstRow + start),
     };
-    const kernel = path === 'interpreter' ? interpreter(stage) : loopKernel(stage, work);
+    const kernel = kernelFor(stage, work, length, context.path);
     for (let row = 0; row < length; row += BLOCK_ROWS) kernel(work, row, Math.min(row + BLOCK_ROWS, length));
     start += length;
   });

@@ -82,6 +82,30 @@ function levelsOf(steps: readonly Step[]): number[] {
   return levels;
 }
 
+function stepsRead({ inputs }: Step): number[] {
+  return inputs
+    .flatMap((input) => columnSources(input.source))
+    .flatMap(({ kind, index }) => (kind === 'formula' ? index : []));
+}
+
+/**
+ * The steps that need JavaScript, and all that pass values to or from those. The rest are arithmetic,
+ * and can have a SIMD kernel to themselves with no intermediate stored for it.
+ */
+function generalSteps(steps: readonly Step[], levels: readonly number[]): Set<number> {
+  const neighbours = steps.map((): number[] => []);
+  steps.forEach((step, i) => {
+    for (const other of stepsRead(step).filter((index) => levels[index] === levels[i])) {
+      neighbours[i].push(other);
+      neighbours[other].push(i);
+    }
+  });
+  const isArithmetic = (step: Step) => step.signature.body && (primitiveOf(step) ?? 'string') !== 'string';
+  const general = new Set(steps.flatMap((step, i) => (isArithmetic(step) ? [] : i)));
+  for (const i of general) for (const other of neighbours[i]) general.add(other);
+  return general;
+}
+
 function layOut(plan: Plan, members: readonly number[], stored: ReadonlySet<number>): Stage {
   const feeds: Feed[] = [];
   const feedIndex = new Map<string, number>();
@@ -121,14 +145,13 @@ export function stagesOf(plan: Plan): readonly Stage[] {
   if (known) return known;
   const { steps } = plan;
   const levels = levelsOf(steps);
-  const groupOf = steps.map((step, i) => `${levels[i]} ${step.mode === 'series' ? i : 'rows'}`);
+  const general = generalSteps(steps, levels);
+  const groupOf = steps.map((step, i) => `${levels[i]} ${step.mode === 'series' ? i : general.has(i)}`);
   const groups = new Map<string, number[]>();
   const stored = new Set(plan.outputs);
   steps.forEach((step, i) => {
     if (!groups.get(groupOf[i])?.push(i)) groups.set(groupOf[i], [i]);
-    for (const { kind, index } of step.inputs.flatMap((input) => columnSources(input.source))) {
-      if (kind === 'formula' && groupOf[index] !== groupOf[i]) stored.add(index);
-    }
+    for (const index of stepsRead(step)) if (groupOf[index] !== groupOf[i]) stored.add(index);
   });
   const ordered = [...groups.values()].sort((a, b) => levels[a[0]] - levels[b[0]]);
   const stages = ordered.map((members) => layOut(plan, members, stored));
@@ -136,9 +159,12 @@ export function stagesOf(plan: Plan): readonly Stage[] {
   return stages;
 }
 
-/** The feed whose value alone decides a task's result, if there is one and the function is pure. */
-export function soleFeed({ step, cells }: Task): number | undefined {
-  const [first] = cells;
-  const alone = first && cells.every((cell) => cell.kind === 'feed' && cell.index === first.index);
-  return alone && step.signature.pure ? first.index : undefined;
+/** The feed whose value alone decides a task's result, if there is one. */
+export function soleFeed({ step, cells, operands }: Task, constants: readonly unknown[]): number | undefined {
+  if (!step.signature.pure || cells.length === 0) return undefined;
+  // An object could have a getter, or be changed by another formula between rows.
+  const isObject = (operand: Operand) =>
+    operand.kind === 'constant' && Object(constants[operand.index]) === constants[operand.index];
+  const alone = cells.every((cell) => cell.kind === 'feed' && cell.index === cells[0].index);
+  return alone && !operands.some(isObject) ? cells[0].index : undefined;
 }

@@ -82,22 +82,27 @@ function explainParameter(step: Step, input: Input, constants: readonly unknown[
   };
 }
 
-function pathOf(stage: Stage): Pick<ExplainedFormula, 'path' | 'reason'> {
+function pathOf(
+  stage: Stage,
+  { plan, constants }: Binding,
+  fields: readonly Field[],
+  rows: number,
+): Pick<ExplainedFormula, 'path' | 'reason'> {
   if (stage.tasks[0].step.mode === 'series')
     return { path: 'series', reason: 'called once, on whole columns' };
-  const { path, reason } = choosePath(stage);
+  const types = stage.feeds.map(
+    ({ source }) => (source.kind === 'column' ? fields : plan.steps)[source.index].type,
+  );
+  const { path, reason } = choosePath(stage, { types, hasNulls: false, constants, rows });
   return { path, reason };
 }
 
-/** @param _fields The columns that it was bound to. @param _rows How many rows a batch has. */
-export function explainBinding(
-  { plan, constants }: Binding,
-  _fields: readonly Field[],
-  _rows: number,
-): Explanation {
+/** @param fields The columns that it was bound to. @param rows How many rows a batch has. */
+export function explainBinding(binding: Binding, fields: readonly Field[], rows: number): Explanation {
+  const { plan, constants } = binding;
   const formulas: ExplainedFormula[] = [];
   for (const stage of stagesOf(plan)) {
-    const path = pathOf(stage);
+    const path = pathOf(stage, binding, fields, rows);
     for (const { index, step } of stage.tasks) {
       formulas[index] = {
         name: step.name,

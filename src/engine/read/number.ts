@@ -2,17 +2,17 @@ import { DataType, Precision, util, type Data, type Decimal } from 'apache-arrow
 import { CellFault } from '../faults.js';
 import type { Reader, View } from './reader.js';
 
-export type NumberArray = ArrayLike<number>;
+export type NumberArray =
+  Float64Array | Float32Array | Int32Array | Int16Array | Int8Array | Uint32Array | Uint16Array | Uint8Array;
 
 const TWO_32 = 2 ** 32;
 const TWO_53 = 2n ** 53n;
 
-/** The values themselves, where each is already the number that a function should see. */
-export function plainNumbers({ type, values }: Data): NumberArray | undefined {
-  const plain = DataType.isFloat(type)
+/** Whether each stored value is already the number that a function should see. */
+export function holdsPlainNumbers(type: DataType): boolean {
+  return DataType.isFloat(type)
     ? type.precision !== Precision.HALF
     : DataType.isInt(type) && type.bitWidth < 64;
-  return plain ? values : undefined;
 }
 
 function exactNumber(value: bigint): number {
@@ -92,5 +92,7 @@ export function numberReader(data: Data, view: View): Reader {
       : new WideIntegerReader(values, type.isSigned);
   }
   if (wantsBigint) return { get: (i) => BigInt(values[i]) };
-  return plainNumbers(data) ? { get: (i) => values[i] } : { get: (i) => util.uint16ToFloat64(values[i]) };
+  return holdsPlainNumbers(type)
+    ? { get: (i) => values[i] }
+    : { get: (i) => util.uint16ToFloat64(values[i]) };
 }

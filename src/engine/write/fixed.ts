@@ -36,26 +36,26 @@ export class Float64Builder implements Builder {
 }
 
 export class BoolBuilder implements Builder {
-  readonly #validity = new Validity();
-  #bits: Uint8Array;
+  readonly validity = new Validity();
+  bits: Uint8Array;
 
   constructor(
     readonly type: Bool,
     capacity: number,
   ) {
-    this.#bits = newBitmap(capacity);
+    this.bits = newBitmap(capacity);
   }
 
   set(i: number, value: unknown): void {
-    if (i >> 3 >= this.#bits.length) this.#bits = grown(this.#bits, (i >> 3) + 8);
-    if (value == null) return this.#validity.setNull(i);
+    if (i >> 3 >= this.bits.length) this.bits = grown(this.bits, (i >> 3) + 8);
+    if (value == null) return this.validity.setNull(i);
     if (typeof value !== 'boolean') throw misfit(value, this.type);
-    this.#bits[i >> 3] = (this.#bits[i >> 3] & ~(1 << (i & 7))) | (Number(value) << (i & 7));
-    this.#validity.setValid(i);
+    this.bits[i >> 3] = (this.bits[i >> 3] & ~(1 << (i & 7))) | (Number(value) << (i & 7));
+    this.validity.setValid(i);
   }
 
   finish(length: number): Data {
-    return makeData({ type: this.type, data: this.#bits, ...this.#validity.finish(length) });
+    return makeData({ type: this.type, data: this.bits, ...this.validity.finish(length) });
   }
 }
 

@@ -1,0 +1,92 @@
+// The few parts of WebAssembly's binary format that kernels use. Codes are those of the core specification, 2.0.
+
+export type Code = readonly number[];
+
+export const I32 = 0x7f;
+export const V128 = 0x7b;
+
+export function unsigned(value: number): number[] {
+  return value < 0x80 ? [value] : [(value & 0x7f) | 0x80, ...unsigned(value >>> 7)];
+}
+
+function signed(value: number): number[] {
+  return value >= -0x40 && value < 0x40 ? [value & 0x7f] : [(value & 0x7f) | 0x80, ...signed(value >> 7)];
+}
+
+const simd = (opcode: number): Code => [0xfd, ...unsigned(opcode)];
+
+export const OP = {
+  i32Add: [0x6a],
+  i32And: [0x71],
+  i32Or: [0x72],
+  i32Not: [0x41, 0x7f, 0x73],
+  i32Less: [0x49],
+  loop: [0x03, 0x40],
+  repeatIf: [0x0d, 0],
+  end: [0x0b],
+  i32Splat: simd(0x11),
+  i32Lane0: [...simd(0x1b), 0],
+  i32Lane2: [...simd(0x1b), 2],
+  i32x4Equal: simd(0x37),
+  i32x4ShiftLeft: simd(0xab),
+  not: simd(0x4d),
+  and: simd(0x4e),
+  or: simd(0x50),
+  select: simd(0x52),
+  '===': simd(0x47),
+  '<': simd(0x49),
+  '<=': simd(0x4b),
+  ceil: simd(0x74),
+  floor: simd(0x75),
+  trunc: simd(0x7a),
+  fround: [...simd(0x5e), ...simd(0x5f)],
+  abs: simd(0xec),
+  negate: simd(0xed),
+  sqrt: simd(0xef),
+  '+': simd(0xf0),
+  '-': simd(0xf1),
+  '*': simd(0xf2),
+  '/': simd(0xf3),
+  min: simd(0xf4),
+  max: simd(0xf5),
+} satisfies Record<string, Code>;
+
+export const get = (local: number): Code => [0x20, ...unsigned(local)];
+export const set = (local: number): Code => [0x21, ...unsigned(local)];
+export const i32 = (value: number): Code => [0x41, ...signed(value)];
+export const v128 = (lanes: Float64Array | Int32Array): Code => [
+  ...simd(0x0c),
+  ...new Uint8Array(lanes.buffer),
+];
+
+const access =
+  (code: Code) =>
+  (offset: number): Code => [...code, 0, ...unsigned(offset)];
+export const loadWord = access([0x28]);
+export const storeWord = access([0x36]);
+export const loadLanes = access(simd(0x00));
+export const loadSplat = access(simd(0x0a));
+export const storeLanes = access(simd(0x0b));
+
+const sized = (bytes: Code): Code => unsigned(bytes.length).concat(bytes);
+const section = (id: number, bytes: Code): Code => [id].concat(sized(bytes));
+const name = (letter: string): Code => sized([letter.charCodeAt(0)]);
+
+/** A module that imports the memory `e.m`, and exports `f`, a function of one i32, which is local 0. */
+export function encodeModule(locals: readonly number[], code: Code): Uint8Array<ArrayBuffer> {
+  const body = unsigned(locals.length).concat(
+    locals.flatMap((type) => [1, type]),
+    code,
+    OP.end,
+  );
+  return Uint8Array.from(
+    [
+      [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
+      section(1, [1, 0x60, 1, I32, 0]),
+      section(2, [1, ...name('e'), ...name('m'), 2, 0, 1]),
+      section(3, [1, 0]),
+      section(7, [1, ...name('f'), 0, 0]),
+      section(10, [1].concat(sized(body))),
+    ].flat(),
+  );
+}

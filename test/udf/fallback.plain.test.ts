@@ -1,0 +1,111 @@
+import { apply, cols, DataFrame, udf } from 'autoudf';
+import { describe, expect, test } from 'vitest';
+import { thrown } from '../support/errors.js';
+
+// Made from text, so that no build tool touches the source.
+const from = (source: string) => new Function(`return ${source}`)();
+const data = { price: [10], quantity: [2], revenue: [7], cost: [3], a: [1], b: [2], id: [4] };
+const result = (fn, args?) => apply(fn, data, args).toArray()[0];
+
+describe('without the transformer', () => {
+  test.each([
+    ['(price, quantity) => price * quantity', 20],
+    ['price => price', 10],
+    ['function named(price /* , cost) */, extra = [1, ")", /[,)]/].length) { return price + extra }', 13],
+    ['({ price: p, "quantity": q, extra = 1 }) => p * q + extra', 21],
+    ['({ method(quantity, label = `${"}"}`) { return quantity + label } }).method', '2}'],
+    ['(class { static #secret = 1; static method(price) { return price || this.#secret } }).method', 10],
+    ['(id, price) => id + price', 14],
+    ['(price, n = 1) => price + n', 11],
+    ['() => "arguments"', 'arguments'],
+  ])('%s binds', (source, expected) => {
+    expect(result(udf(from(source)))).toBe(expected);
+  });
+
+  test('a rest parameter binds like a list', () => {
+    expect(result(udf(from('(...parts) => parts.length')), { parts: cols('a', 'b') })).toBe(2);
+  });
+
+  test.each([
+    '(revenue2 = 0, cost) => revenue2 - cost',
+    '(revenue$1 = 0, cost) => revenue$1 - cost',
+    '(revenue_1 = 0, cost) => revenue_1 - cost',
+    '(_revenue = 0, cost) => _revenue - cost',
+    '(a, b = 1) => a + b',
+    '(id,Ze=1)=>id+Ze',
+    'function (price) { var extra = arguments.length > 1 ? arguments[1] : 0; return price + extra }',
+    '((price) => price).bind(null)',
+    'Math.abs',
+    '({ price, ...others }) => price',
+  ])('%s is refused, with the way out', (source) => {
+    const { message } = thrown('UNRELIABLE_NAMES', () => result(udf(from(source))));
+    expect(message).toContain('autoudf/register');
+    expect(message).toContain('params');
+  });
+
+  test('params makes any of those safe, and keeps its defaults', () => {
+    expect(result(udf(from('(a, b = 1) => a + b'), { params: ['price', 'extra'] }))).toBe(11);
+    expect(result(udf(Math.pow, { params: ['price', 'quantity'] }))).toBe(100);
+    thrown('PARAMS_MISMATCH', () => result(udf(Math.pow, { params: ['price'] })));
+  });
+
+  test('a null stops a parameter with no default, and an async function is refused', () => {
+    const frame = DataFrame.from({ price: [null, 1] });
+    expect(apply(udf(from('(price = 5) => price')), frame).toArray()).toEqual([5, 1]);
+    thrown('UNTYPED_NULL', () => apply(udf(from('(price) => price')), frame));
+    thrown('ASYNC_UDF', () => apply(udf(from('async (price) => price')), frame));
+  });
+});
+
+describe('records in compiled code', () => {
+  const compiled = udf as any;
+  const number = { kind: 'number' };
+
+  test('version 1 runs as it was stored, on a minified function', () => {
+    const record = {
+      autoudf: 1,
+      name: 'floor',
+      file: 'formulas.ts',
+      line: 3,
+      params: [
+        { name: 'price', type: number },
+        { name: 'least', type: number, default: '5' },
+      ],
+      returns: number,
+      pure: true,
+      body: {
+        nodes: [
+          ['param', 0],
+          ['param', 1],
+          ['undefined'],
+          ['===', 1, 2],
+          ['number', '5'],
+          ['?:', 3, 4, 1],
+          ['max', 0, 5],
+        ],
+      },
+    };
+    const floor = compiled(from('(a,b=5)=>Math.max(a,b)'), undefined, record);
+    for (const copies of [1, 2000]) {
+      const price = Array.from({ length: copies }, () => [1, null, 9]).flat();
+      expect(apply(floor, { price }).toArray().slice(-3)).toEqual([5, null, 9]);
+    }
+  });
+
+  test('an operation from a later release falls back to the function, and a later version is refused', () => {
+    const record = {
+      autoudf: 1,
+      params: [{ name: 'price', type: number }],
+      returns: number,
+      body: {
+        nodes: [
+          ['param', 0],
+          ['cube', 0],
+        ],
+      },
+    };
+    const cube = from('(a)=>a**3');
+    expect(apply(compiled(cube, undefined, record), { price: Array(5000).fill(2) }).toArray()[0]).toBe(8);
+    thrown('RECORD_TOO_NEW', () => result(compiled(cube, undefined, { ...record, autoudf: 2 })));
+  });
+});
