@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Command, Option } from 'commander';
 import { writeStandardOutput } from '../io/standard-output.js';
-import { addFormulaFlags, addOutputFlags, addReadFlags, wholeNumber } from './flags.js';
+import { addFormulaFlags, addOutputFlags, addPair, addReadFlags, wholeNumber } from './flags.js';
 
 const FORMULAS = 'a TypeScript or JavaScript file; its exported UDFs and classes run';
 const INPUT = 'a csv, tsv, json, jsonl, arrow or parquet file, or - for standard input';
@@ -44,8 +44,16 @@ export function program(): Command {
       'how many threads run the formulas (default: by size and purity)',
       wholeNumber(1, 256),
     )
+    .addOption(
+      new Option('--spark <master>', 'run on Spark, from a file or folder to a folder').conflicts('threads'),
+    )
+    .option('--conf <key=value>', 'a Spark setting (repeatable)', addPair)
     .addHelpText('after', RUN_EXAMPLES)
-    .action(async (formulas, input, flags) => (await import('./run.js')).run(formulas, input, flags));
+    .action(async (formulas, input, flags) =>
+      flags.spark === undefined && flags.conf === undefined
+        ? (await import('./run.js')).run(formulas, input, flags)
+        : (await import('./spark.js')).runOnSpark(formulas, input, flags),
+    );
   addReadFlags(addOutputFlags(addFormulaFlags(run)));
 
   const explain = root

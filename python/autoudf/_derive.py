@@ -1,0 +1,116 @@
+"""Formulas as a step of a PySpark job."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from ._bundle import bundle_of
+from ._constants import encode_arguments
+from ._errors import AutoUdfWarning, usage_error
+from ._node import Json
+
+if TYPE_CHECKING:
+    from pyspark.sql import DataFrame
+
+    from ._tally import Tally
+
+
+class Derivation:
+    """A function from a DataFrame to that DataFrame with a column per formula. ``derive`` makes one.
+
+    Example::
+
+        step = autoudf.derive("formulas.ts", on_error="null")
+        df.transform(step).write.parquet("out")
+        print(step.failed_rows)
+    """
+
+    def __init__(self, bundle: bytes, job: Json) -> None:
+        self._bundle = bundle
+        self._job = job
+        self._tally: Tally | None = None
+
+    def __call__(self, frame: DataFrame) -> DataFrame:
+        """Binds the formulas to the columns, or raises ``BindError``. No row runs until an action."""
+        # These need PySpark and pyarrow, whose absence the command reports in its own words.
+        from ._job import settle_schema
+        from ._tally import Tally
+
+        settled = settle_schema(self._bundle, self._job, frame.schema)
+        for message in [each["message"] for each in settled.warnings] + _clashes(frame, settled.result.names):
+            warnings.warn(message, AutoUdfWarning, stacklevel=2)
+        if self._job["options"]["onError"] == "null":
+            if type(frame).__module__.startswith("pyspark.sql.connect"):
+                raise usage_error(
+                    'on_error="null" counts failed rows in an accumulator, which Spark Connect lacks. '
+                    "Catch the error in the formula and return null."
+                )
+            self._tally = Tally(frame.sparkSession.sparkContext, announces=True)
+        return settled.apply(frame, self._tally)
+
+    @property
+    def failed_rows(self) -> dict[str, int]:
+        """Under ``on_error="null"``: how many rows of each formula failed in the last action.
+
+        It tells of the DataFrame that this was last applied to. Retried tasks count once.
+
+        Example::
+
+            assert step.failed_rows == {"profit": 3}
+        """
+        return {rows["formula"]: rows["count"] for rows in self._tally.failed()} if self._tally else {}
+
+
+def derive(
+    formulas: str | os.PathLike[str],
+    *,
+    args: Mapping[str, object] | None = None,
+    cols: Mapping[str, str | Sequence[str]] | None = None,
+    only: Sequence[str] | None = None,
+    strict: bool = False,
+    on_error: Literal["throw", "null"] = "throw",
+) -> Derivation:
+    """Compiles a formulas file into a step for ``DataFrame.transform``.
+
+    :param formulas: A TypeScript or JavaScript file on the driver. Its exported UDFs and classes run.
+    :param args: Constants, by parameter name.
+    :param cols: The column that fills a parameter, or a list of columns for a list parameter.
+    :param only: The outputs to keep. Formulas that they do not need are neither bound nor run.
+    :param strict: Makes a near-miss name an error, where it is otherwise a warning.
+    :param on_error: With ``"null"``, a row that fails gives null, and ``failed_rows`` counts such rows.
+
+    Example::
+
+        df.transform(autoudf.derive("formulas.ts", cols={"costs": ["packaging", "labour"]}))
+    """
+    if only is not None and (isinstance(only, str) or not all(isinstance(name, str) for name in only)):
+        raise usage_error('only must be a list of output names, such as ["profit"].')
+    if on_error not in ("throw", "null"):
+        raise usage_error(f'on_error must be "throw" or "null", not {on_error!r}.')
+    if not isinstance(strict, bool):
+        raise usage_error(f"strict must be True or False, not {strict!r}.")
+    path = Path(formulas).absolute()
+    job = {
+        "file": path.name,
+        "args": encode_arguments({} if args is None else args, {} if cols is None else cols),
+        "options": {"strict": strict, "onError": on_error, **({} if only is None else {"only": list(only)})},
+        "advice": "code",
+    }
+    return Derivation(bundle_of(path), job)
+
+
+def _clashes(frame: DataFrame, names: list[str]) -> list[str]:
+    if str(frame.sparkSession.conf.get("spark.sql.caseSensitive")).lower() == "true":
+        return []
+    counts = Counter(name.lower() for name in names)
+    return [
+        f'The new column "{name}" differs from another only in case, so Spark can neither select it by name '
+        "nor write it. Set spark.sql.caseSensitive to true, or rename one of them."
+        for name in names[len(frame.columns) :]
+        if counts[name.lower()] > 1
+    ]

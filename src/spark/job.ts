@@ -1,0 +1,55 @@
+import type { Advice } from '../bind/problems.js';
+import type { FailedRows } from '../engine/failures.js';
+import type { DeriveOptions } from '../frame/derivation.js';
+import type { Layout } from '../io/csv/layout.js';
+import type { CsvReadOptions, CsvWriteOptions } from '../io/csv/options.js';
+import type { Warning } from '../udf/errors.js';
+import type { Constant } from './constants.js';
+
+// All of this crosses to and from Python as JSON.
+
+export interface Delimited<Options> {
+  readonly format: 'csv' | 'tsv';
+  readonly options: Options;
+}
+
+export interface Job {
+  readonly args: Readonly<Record<string, Constant>>;
+  readonly options: Pick<DeriveOptions, 'only' | 'strict' | 'onError'>;
+  readonly advice: Advice;
+  /** How messages name the formulas file. */
+  readonly file: string;
+  /** Present where the input is the bytes of files, not Arrow batches. */
+  readonly read?: Delimited<CsvReadOptions>;
+  /** Present where the output is text, not Arrow batches. */
+  readonly write?: Delimited<CsvWriteOptions>;
+  /** Absent on the driver, whose part is to make it. */
+  readonly settled?: Settled;
+}
+
+/** What the driver settles before any task starts. The result's schema goes beside it, as Arrow. */
+export interface Settled {
+  /** The positions of the input columns that formulas read. */
+  readonly reads: readonly number[];
+  /** The position of each output in the result. */
+  readonly outputs: readonly number[];
+  /** How to decode every file of delimited input. */
+  readonly layout?: Layout;
+  /** The first line of delimited output. */
+  readonly header?: string;
+  /** Gives every executor the driver's time zone and locale. */
+  readonly environment: Readonly<Record<string, string>>;
+  readonly warnings: readonly Warning[];
+}
+
+export interface TaskReport {
+  readonly failed: readonly FailedRows[];
+  readonly warnings: readonly Warning[];
+}
+
+/** An `AutoUdfError` on its way between processes. */
+export interface Failure {
+  readonly name: string;
+  readonly code: string;
+  readonly message: string;
+}

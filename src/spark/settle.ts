@@ -1,0 +1,67 @@
+import { columnSources, stepLabel, type Plan } from '../bind/plan.js';
+import { bindError, type Finding } from '../bind/problems.js';
+import type { Derivation } from '../frame/derivation.js';
+import { emptyBatch } from '../io/arrow/decode.js';
+import { asBuffer } from '../io/bytes.js';
+import { fieldsOf } from '../io/csv/layout.js';
+import { isTextTwin } from '../io/csv/twin.js';
+import type { Warning } from '../udf/errors.js';
+import { receiveSchema, sendSchema } from './arrow-frames.js';
+import type { Channel } from './channel.js';
+import { printBatch, sampleLayout } from './delimited.js';
+import type { Job, Settled } from './job.js';
+
+/** The driver's part: binds, and sends the result's schema, without running a formula. */
+export async function settle(
+  channel: Channel,
+  job: Job,
+  derivation: Derivation,
+  warnings: Warning[],
+): Promise<Settled> {
+  const layout = job.read && (await sampleLayout(channel, job, derivation, (each) => warnings.push(each)));
+  const empty = emptyBatch(layout ? fieldsOf(layout) : receiveSchema(channel).fields);
+  const { plan } = derivation.bind(empty.fields);
+  checkDistributable(plan);
+  const [result] = derivation.derive([empty]);
+  const fields = result.fields.filter((field) => !isTextTwin(field));
+  sendSchema(channel, fields);
+  const read = plan.steps
+    .flatMap((step) => step.inputs.flatMap((input) => columnSources(input.source)))
+    .filter(({ kind }) => kind === 'column');
+  return {
+    reads: [...new Set(read.map(({ index }) => index))].sort((a, b) => a - b),
+    outputs: plan.outputs.map((index) => fields.findIndex(({ name }) => name === plan.steps[index].name)),
+    layout,
+    header: job.write && asBuffer(printBatch(result, job, true)).toString(),
+    environment: localEnvironment(),
+    warnings,
+  };
+}
+
+function checkDistributable({ steps }: Plan): void {
+  const findings = steps.flatMap((step): Finding | [] => {
+    const label = stepLabel(step);
+    if (step.mode === 'series') {
+      return {
+        code: 'NEEDS_WHOLE_COLUMN',
+        label,
+        text: 'it takes whole columns, and a Spark task sees only a part of each.',
+        fix: 'Compute the aggregate in Spark and give it to a row UDF as a column or an argument, or leave the formula out with only.',
+      };
+    }
+    if (step.type) return [];
+    return {
+      code: 'UNKNOWN_OUTPUT_TYPE',
+      label,
+      text: 'Spark needs the type of its result before any row runs.',
+      fix: 'Declare one return type, such as (price: number): number, or set the returns option.',
+    };
+  });
+  if (findings.length > 0) throw bindError(findings);
+}
+
+/** `getHours` and `toLocaleString` must not depend on which machine a row lands on. */
+function localEnvironment(): Record<string, string> {
+  const { timeZone, locale } = new Intl.DateTimeFormat().resolvedOptions();
+  return { TZ: process.env.TZ ?? timeZone ?? 'UTC', LC_ALL: `${locale.replaceAll('-', '_')}.UTF-8` };
+}

@@ -1,0 +1,60 @@
+"""`autoudf run --spark` as a user starts it. The manual's page runs it too."""
+
+import os
+import subprocess
+import sys
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+from harness import COMMAND, FIXTURES, SETTINGS, descendants, processes, stalled_pid, wait_for
+
+CONF = [word for key, value in SETTINGS.items() for word in ("--conf", f"{key}={value}")]
+
+
+def command(tmp_path, *flags):
+    pq.write_table(pa.table({"id": [6, 7, 8]}), tmp_path / "in.parquet")
+    places = [FIXTURES / "faults.ts", tmp_path / "in.parquet", "-o", tmp_path / "out.csv"]
+    return [*COMMAND, "run", *map(str, places), "--spark", "local[1]", *CONF, *flags]
+
+
+def test_a_failed_job_says_why_without_a_stack_and_keeps_the_old_output(tmp_path):
+    (tmp_path / "out.csv").write_text("old")
+    done = subprocess.run(command(tmp_path, "--only", "picky"), capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "RangeError: no sevens\n  called with id = 7\nIn Spark partition 0" in done.stderr
+    assert "Traceback" not in done.stderr and "\tat " not in done.stderr
+    assert (tmp_path / "out.csv").read_text() == "old"
+
+
+def test_warnings_reach_the_user_once(tmp_path):
+    flags = command(tmp_path, "--only", "picky,noisy", "--on-error", "null")
+    done = subprocess.run(flags, capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, ""), done.stderr
+    assert done.stderr.count("autoudf: warning: picky failed on 1 row, which is null") == 1
+    [part] = (tmp_path / "out.csv").glob("part-*.csv")
+    assert part.read_text() == "id,picky,noisy\n6,12,7\n7,,8\n8,16,9\n"
+
+
+def test_killing_the_command_leaves_no_process_and_no_output(tmp_path):
+    file = tmp_path / "$(p) 'id'"
+    flags = command(tmp_path, "--only", "stalls", "--arg", "at=7", "--arg", f"file={file}")
+    with subprocess.Popen(flags, stderr=subprocess.DEVNULL) as running:
+        try:
+            node = stalled_pid(file)
+            started = descendants(running.pid)
+        finally:
+            running.kill()
+    assert node in started
+    wait_for(lambda: not started.keys() & processes().keys())
+    assert {path.name for path in tmp_path.iterdir()} == {file.name, "in.parquet"}
+
+
+def test_what_to_install(tmp_path):
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / "bare"], check=True)
+    for lacking, advice in [
+        ({"JAVA_HOME": str(tmp_path)}, "Install Java 17"),
+        ({"PYSPARK_PYTHON": str(tmp_path / "bare/bin/python")}, 'pip install "pyspark[sql]"'),
+    ]:
+        done = subprocess.run(command(tmp_path), capture_output=True, text=True, env={**os.environ, **lacking})
+        assert done.returncode == 1
+        assert advice in done.stderr and "Traceback" not in done.stderr
