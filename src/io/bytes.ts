@@ -1,6 +1,6 @@
-/** One buffer of its own, holding the parts end to end. */
-export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
-  const joined = allocate(parts.reduce((size, part) => size + part.length, 0));
+/** The parts end to end, by default in a buffer of their own. */
+export function joinBytes(parts: readonly Uint8Array[], memory = allocate): Uint8Array {
+  const joined = memory(parts.reduce((size, part) => size + part.length, 0));
   let at = 0;
   for (const part of parts) {
     joined.set(part, at);
@@ -12,6 +12,13 @@ export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
 /** Not zeroed, and never from Node's shared pool, so that it is aligned and can be transferred. */
 export function allocate(size: number): Uint8Array {
   return new Uint8Array(Buffer.allocUnsafeSlow(size).buffer, 0, size);
+}
+
+/** Hands out the same memory each time, since touching a fresh page costs more than filling it. */
+export function reusedMemory(): typeof allocate {
+  let buffer = allocate(0);
+  return (size) =>
+    (size <= buffer.length ? buffer : (buffer = allocate(Math.ceil(size * 1.25)))).subarray(0, size);
 }
 
 export function asBuffer(bytes: Uint8Array): Buffer {

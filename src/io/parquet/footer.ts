@@ -2,7 +2,7 @@
  * parquet-wasm decodes and encodes whole files in memory. To stream, we cut a large file into small
  * ones and join small ones into a large one, which takes only moving column chunks and editing footers.
  */
-import { asBuffer, hasMagic, joinBytes } from '../bytes.js';
+import { asBuffer, hasMagic, joinBytes, reusedMemory } from '../bytes.js';
 import { truncated } from '../file-errors.js';
 import type { Seekable } from '../scratch.js';
 import { readStruct, writeStruct, type Struct } from './thrift.js';
@@ -67,7 +67,24 @@ export function encodeFooter(footer: Struct, groups: readonly Struct[]): Uint8Ar
   return joinBytes([bytes, new Uint8Array(Uint32Array.of(bytes.length).buffer), MAGIC]);
 }
 
-/** A whole file of one row group, whose chunks are `parts` end to end. */
-export function smallFile(footer: Struct, group: Struct, parts: readonly Uint8Array[]): Uint8Array {
-  return joinBytes([MAGIC, ...parts, encodeFooter(footer, [moveGroup(group, MAGIC.length)])]);
+export type Range = ReturnType<typeof chunkRange>;
+
+/** Makes a whole file of one row group, whose chunks are these stretches of the large file end to end. */
+export type Cutter = (footer: Struct, group: Struct, ranges: readonly Range[]) => Promise<Uint8Array>;
+
+/** Each small file is good until the next is asked for. */
+export function cutterOf(file: Seekable): Cutter {
+  const memory = reusedMemory();
+  return async (footer, group, ranges) => {
+    if (ranges.some(({ start, size }) => size < 0 || start + size > file.size)) {
+      throw new Error('a column lies outside the file');
+    }
+    const ending = encodeFooter(footer, [moveGroup(group, MAGIC.length)]);
+    const bytes = memory(ranges.reduce((sum, { size }) => sum + size, MAGIC.length + ending.length));
+    bytes.set(MAGIC);
+    let at = MAGIC.length;
+    for (const { start, size } of ranges) at += await file.readInto(bytes.subarray(at, at + size), start);
+    bytes.set(ending, at);
+    return bytes;
+  };
 }

@@ -1,5 +1,5 @@
 import type { Seekable } from '../scratch.js';
-import { CHUNK, chunkRange, GROUP, MAGIC, META, smallFile } from './footer.js';
+import { CHUNK, chunkRange, GROUP, MAGIC, META, type Cutter, type Range } from './footer.js';
 import { readStruct, type Struct } from './thrift.js';
 
 /** Field ids of PageHeader in parquet.thrift. Each kind of data page counts its values in field 1. */
@@ -9,34 +9,34 @@ const RUN_BYTES = 1 << 20;
 const RUN_ROWS = 1 << 17;
 
 /** Cuts the chunk of a flat column into small files, each a run of pages behind the chunk's dictionary. */
-export async function* pageRuns(file: Seekable, footer: Struct, group: Struct, chunk: Struct) {
+export async function* pageRuns(file: Seekable, cut: Cutter, footer: Struct, group: Struct, chunk: Struct) {
   const { start, size } = chunkRange(chunk);
-  let dictionary: Uint8Array = new Uint8Array(0);
+  let dictionary: Range = { start, size: 0 };
   let run = { start, rows: 0, bytes: 0 };
   for (let at = start; at < start + size;) {
     const { struct: header, size: headerSize } = await readHeader(file, at);
     if (header.number(PAGE.storedBytes) < 0) throw new Error('a page has a negative size');
     at += headerSize + header.number(PAGE.storedBytes);
     if (header.has(PAGE.dictionary)) {
-      dictionary = await file.readAt(run.start, at - run.start);
+      dictionary = { start: run.start, size: at - run.start };
       run.start = at;
       continue;
     }
     run.rows += header.struct(PAGE.data).number(1) + header.struct(PAGE.dataV2).number(1);
     run.bytes += header.number(PAGE.bytes);
     // A run that is small beside its dictionary would spend its time decoding that again.
-    const full = run.bytes >= Math.max(RUN_BYTES, dictionary.length) || run.rows >= RUN_ROWS;
+    const full = run.bytes >= Math.max(RUN_BYTES, dictionary.size) || run.rows >= RUN_ROWS;
     if (run.rows === 0 || (!full && at < start + size)) continue;
 
-    const pages = await file.readAt(run.start, at - run.start);
+    const pages = { start: run.start, size: at - run.start };
     const meta = chunk
       .struct(CHUNK.meta)
       .with(META.values, run.rows)
-      .with(META.storedBytes, dictionary.length + pages.length)
-      .with(META.dictionaryOffset, dictionary.length > 0 ? MAGIC.length : 0)
-      .with(META.dataOffset, MAGIC.length + dictionary.length);
+      .with(META.storedBytes, dictionary.size + pages.size)
+      .with(META.dictionaryOffset, dictionary.size > 0 ? MAGIC.length : 0)
+      .with(META.dataOffset, MAGIC.length + dictionary.size);
     const part = group.with(GROUP.rows, run.rows).with(GROUP.chunks, [chunk.with(CHUNK.meta, meta)]);
-    yield smallFile(footer, part, [dictionary, pages]);
+    yield await cut(footer, part, [dictionary, pages]);
     run = { start: at, rows: 0, bytes: 0 };
   }
 }

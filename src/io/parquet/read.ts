@@ -3,7 +3,7 @@ import { readParquet } from 'parquet-wasm';
 import type { Batch } from '../../engine/batch.js';
 import { decodeStream, emptyBatch } from '../arrow/decode.js';
 import type { Seekable } from '../scratch.js';
-import { CHUNK, chunkRange, FILE, GROUP, readFooter, smallFile } from './footer.js';
+import { CHUNK, chunkRange, FILE, GROUP, readFooter, cutterOf, type Cutter } from './footer.js';
 import { pageRuns } from './pages.js';
 import { columnsOf, fieldsOf, readAs, readColumnAs } from './schema.js';
 import type { Struct } from './thrift.js';
@@ -17,12 +17,17 @@ const GROUP_ROWS = 1 << 18;
 export async function* readRowGroups(file: Seekable, name: string): AsyncGenerator<Batch> {
   const footer = await readFooter(file, name);
   const fields = fieldsOf(footer);
+  const cut = cutterOf(file);
   const whole = readAs(footer, fields);
   const groups = footer.structs(FILE.groups).filter((group) => group.number(GROUP.rows) > 0);
   for (const group of groups) {
     const rows = group.number(GROUP.rows);
+    const chunks = group.structs(GROUP.chunks);
+    if (chunks.some((chunk) => chunk.text(CHUNK.path))) throw new Error('its data lies in other files');
     const small = rows <= GROUP_ROWS && group.number(GROUP.bytes) <= GROUP_BYTES;
-    const batches = small ? decode(await cut(file, whole, group)) : readByPages(file, footer, group, fields);
+    const batches = small
+      ? decode(await cut(whole, group, chunks.map(chunkRange)))
+      : readByPages(file, cut, footer, group, fields);
     let seen = 0;
     for await (const batch of batches) {
       seen += batch.length;
@@ -31,17 +36,6 @@ export async function* readRowGroups(file: Seekable, name: string): AsyncGenerat
     if (seen !== rows) throw new Error(`a row group of ${rows} rows holds ${seen}`);
   }
   if (groups.length === 0) yield emptyBatch(fields);
-}
-
-async function cut(file: Seekable, footer: Struct, group: Struct): Promise<Uint8Array> {
-  const parts: Uint8Array[] = [];
-  for (const chunk of group.structs(GROUP.chunks)) {
-    if (chunk.text(CHUNK.path)) throw new Error('its data lies in other files');
-    const { start, size } = chunkRange(chunk);
-    if (start + size > file.size) throw new Error('a column lies outside the file');
-    parts.push(await file.readAt(start, size));
-  }
-  return smallFile(footer, group, parts);
 }
 
 /** Batches leave the decoder's memory one at a time, as they are asked for. */
@@ -57,13 +51,21 @@ function* decode(file: Uint8Array): Generator<Batch> {
 }
 
 /** Pages end at different rows in each column, so a batch runs to the nearest of those ends. */
-async function* readByPages(file: Seekable, footer: Struct, group: Struct, fields: readonly Field[]) {
+async function* readByPages(
+  file: Seekable,
+  cut: Cutter,
+  footer: Struct,
+  group: Struct,
+  fields: readonly Field[],
+) {
   const chunks = group.structs(GROUP.chunks);
   const sources = columnsOf(footer).map(async function* (column, i): AsyncGenerator<Data, undefined> {
     const alone = readColumnAs(footer, column, fields[i]);
     const own = chunks.slice(column.firstChunk, column.firstChunk + column.chunkCount);
     const part = group.without(GROUP.sorting).with(GROUP.chunks, own);
-    const files = column.flat ? pageRuns(file, alone, part, own[0]) : [await cut(file, alone, part)];
+    const files = column.flat
+      ? pageRuns(file, cut, alone, part, own[0])
+      : [await cut(alone, part, own.map(chunkRange))];
     for await (const bytes of files) for (const batch of decode(bytes)) yield batch.columns[0];
   });
   const held: (Data | undefined)[] = sources.map(() => undefined);
