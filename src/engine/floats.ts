@@ -1,7 +1,7 @@
 import { makeData, type Data } from 'apache-arrow';
 import { familyOf, SCALAR_TYPES } from '../bind/arrow-types.js';
 import { isSet, newBitmap, validityOf } from './bitmap.js';
-import { plainNumbers } from './read/number.js';
+import { holdsPlainNumbers } from './read/number.js';
 import { countCells, eachValue } from './values.js';
 
 export const isNumeric = ({ type }: Pick<Data, 'type'>): boolean =>
@@ -29,7 +29,7 @@ export function joinedFloats(name: string, chunks: readonly Data[]): Float64Arra
   const [{ values: first, length }] = chunks;
   if (chunks.length === 1 && first instanceof Float64Array) return first.subarray(0, length);
   const floats = new Float64Array(countCells(chunks));
-  if (plainNumbers(chunks[0])) {
+  if (holdsPlainNumbers(chunks[0].type)) {
     let row = 0;
     for (const chunk of chunks) {
       if (chunk.length > 0) floats.set(chunk.values.subarray(0, chunk.length), row);

@@ -72,7 +72,7 @@ test('a class with no static UDF, and a method taken off its class, say what to 
 test('a UDF is still the plain function, and marking it again does not change the first', () => {
   const plain = (price: number, rate = 2) => price * rate;
   const [first, second] = [udf(plain), udf(plain, { params: ['cost', 'factor'] })];
-  expect([first(3), first(3, 1), first.name, first.length]).toEqual([6, 3, 'first', 1]);
+  expect([first(3), first(3, 1), first.name, first.length]).toEqual([6, 3, 'plain', 1]);
   expect(
     DataFrame.from({ price: [1], cost: [10] })
       .derive({ first, second })
