@@ -3,6 +3,7 @@ import { definitionOf, type AnyFunction, type Args, type Definition } from '../u
 import type { ValueType } from '../udf/record.js';
 import { signatureOf, type Signature } from '../udf/signature.js';
 import { adoptType } from './adopt-type.js';
+import type { Advice } from './advice.js';
 import { familyOf, outputType } from './arrow-types.js';
 import { identityOf, OwnedCache } from './cache.js';
 import { checkColumnTypes, checkConstants } from './check.js';
@@ -11,7 +12,7 @@ import type { Formula } from './formulas.js';
 import { nearMisses } from './near-miss.js';
 import { dependencyOrder, keptFormulas } from './order.js';
 import type { CallArgument, ColumnSource, Input, Plan, Source, Step } from './plan.js';
-import { problemsError, type Advice } from './problems.js';
+import { problemsError } from './problems.js';
 import { Resolver, type Argument, type Column, type Node, type Resolved } from './resolve.js';
 
 export interface BindOptions {
@@ -55,7 +56,7 @@ export function bind(
   const constants = template.constants.map((each): unknown =>
     'key' in each ? Reflect.get(args, each.key) : each.value,
   );
-  checkConstants(template.plan.steps, constants);
+  checkConstants(template.plan.steps, constants, options.advice ?? 'code');
   const callees = template.callees.map((callee) => (typeof callee === 'number' ? formulas[callee] : callee));
   return { plan: template.plan, callees, constants };
 }
@@ -142,7 +143,7 @@ function makeTemplate(
     }));
     steps.push(stepOf(node, inputs));
   }
-  checkColumnTypes(steps, typeOf);
+  checkColumnTypes(steps, typeOf, options.advice);
   const warnings = nearMisses(nodes, columns, options.advice ?? 'code');
   return {
     plan: { steps, outputs: outputs.map((node) => positions.get(node)!), warnings },

@@ -1,6 +1,7 @@
 import type { DataType } from 'apache-arrow';
 import { preview } from '../udf/preview.js';
 import type { ValueType } from '../udf/record.js';
+import { PASS, type Advice } from './advice.js';
 import { familyOf, isWritable, type Family } from './arrow-types.js';
 import { constantFits, fittingType } from './fit.js';
 import { columnSources, itemType, stepLabel, type ColumnSource, type Input, type Step } from './plan.js';
@@ -44,11 +45,11 @@ export function cellTypes(mode: Step['mode'], input: Input): (ValueType | undefi
   });
 }
 
-function fixFor(name: string, wanted: ValueType, type: DataType): string {
+function fixFor(name: string, wanted: ValueType, type: DataType, advice: Advice): string {
   const family = familyOf(type);
   if (wanted.kind === 'series') return 'Only a function marked with udf.series gets whole columns.';
   if (wanted.kind === 'list' && family !== 'list')
-    return "Give a list parameter its columns with cols('a', 'b').";
+    return `Give a list parameter its columns: ${PASS[advice].columns(name, ['A', 'B'])}.`;
   if (wanted.kind !== 'unknown' && DECLARE_AS[family]) {
     return `Declare ${name} as ${DECLARE_AS[family]}, or convert the column first.`;
   }
@@ -59,6 +60,7 @@ function inputFindings(
   step: Step,
   input: Input,
   typeOf: (source: ColumnSource) => DataType | undefined,
+  advice: Advice,
 ): Finding[] {
   const { param, source } = input;
   const base = { code, label: stepLabel(step), param };
@@ -87,7 +89,7 @@ function inputFindings(
     return {
       ...base,
       text: `does not fit ${mention(column)}, which is ${type}.`,
-      fix: fixFor(param.name, wanted, type),
+      fix: fixFor(param.name, wanted, type, advice),
     };
   });
 }
@@ -96,9 +98,10 @@ function inputFindings(
 export function checkColumnTypes(
   steps: readonly Step[],
   typeOf: (source: ColumnSource) => DataType | undefined,
+  advice: Advice = 'code',
 ): void {
   const findings = steps.flatMap((step): Finding[] => [
-    ...step.inputs.flatMap((input) => inputFindings(step, input, typeOf)),
+    ...step.inputs.flatMap((input) => inputFindings(step, input, typeOf, advice)),
     ...(step.type && !isWritable(step.type)
       ? [
           {
@@ -113,7 +116,7 @@ export function checkColumnTypes(
   if (findings.length > 0) throw bindError(findings);
 }
 
-export function checkConstants(steps: readonly Step[], constants: readonly unknown[]): void {
+export function checkConstants(steps: readonly Step[], constants: readonly unknown[], advice: Advice): void {
   const findings: Finding[] = [];
   for (const step of steps) {
     for (const { param, source, argument } of step.inputs) {
@@ -121,7 +124,7 @@ export function checkConstants(steps: readonly Step[], constants: readonly unkno
       const value = constants[source.index];
       const fix =
         typeof value === 'string'
-          ? `A string is a constant: for a column, pass col(${preview(value)}).`
+          ? `A string is a constant: for a column, pass ${PASS[advice].columns(param.name, [value])}.`
           : typeof value === 'function'
             ? 'To compute an argument for each row, wrap the function in udf().'
             : 'Pass a value of the declared type, or change the declaration.';

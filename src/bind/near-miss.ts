@@ -1,7 +1,8 @@
 import type { Warning } from '../udf/errors.js';
 import { paramText } from '../udf/type-text.js';
+import { PASS, type Advice } from './advice.js';
 import { isNearMiss } from './names.js';
-import { mention, nodeLabel, passColumn, type Advice } from './problems.js';
+import { mention, nodeLabel } from './problems.js';
 import type { Column, Node } from './resolve.js';
 
 /** Parameters that fell to their defaults while something with almost their name went unused. */
@@ -18,7 +19,7 @@ export function nearMisses(nodes: readonly Node[], columns: readonly Column[], a
       const fix =
         near.kind === 'argument'
           ? `spell it ${param.name}`
-          : `pass ${passColumn(param.name, near.name, advice)}`;
+          : `pass ${PASS[advice].columns(param.name, [near.name])}`;
       const message = `${nodeLabel(node)}: ${paramText(param)} takes its default, while ${mention(near)} goes unused. If that was meant, ${fix}.`;
       return { code: 'NEAR_MISS', message };
     }),

@@ -3,6 +3,7 @@ import { listNames, preview } from '../udf/preview.js';
 import type { ParamRecord } from '../udf/record.js';
 import { signatureOf, type Refusal } from '../udf/signature.js';
 import { paramText } from '../udf/type-text.js';
+import { PASS, type Advice } from './advice.js';
 import { nearest } from './names.js';
 import { stepLabel } from './plan.js';
 import type { Argument, Column, Node } from './resolve.js';
@@ -22,24 +23,10 @@ export interface Finding {
   readonly fix: string;
 }
 
-/** Whether advice is given as code or as command-line flags. */
-export type Advice = 'code' | 'flags';
-
 export const mention = (thing: { kind: string; name: string }) => `the ${thing.kind} ${preview(thing.name)}`;
 
 export const nodeLabel = ({ name, definition }: Node) =>
   stepLabel({ name, signature: signatureOf(definition) });
-
-const isWord = (name: string) => /^[\p{L}_][\p{L}\d_]*$/u.test(name);
-
-export function passColumn(param: string, column: string, advice: Advice): string {
-  if (advice === 'flags') {
-    const pair = `${param}=${column}`;
-    return `--col ${isWord(param + column) ? pair : `'${listNames([pair]).replaceAll("'", "'\\''")}'`}`;
-  }
-  const literal = /^[\p{L}\d_ -]*$/u.test(column) ? `'${column}'` : preview(column);
-  return `{ ${isWord(param) ? param : preview(param)}: col(${literal}) }`;
-}
 
 function didYouMean(near: readonly (Argument | Column)[]): string {
   return near.length > 0 ? ` Did you mean ${near.map(mention).join(' or ')}?` : '';
@@ -56,10 +43,11 @@ function findingOf(problem: Problem, columns: readonly Column[], advice: Advice)
     case 'unbound': {
       const near = nearest(param.name, [...node.scopes.flatMap((scope) => scope.items), ...others]);
       const column = near.find((each) => each.kind !== 'argument')?.name;
-      const constant = advice === 'flags' ? `--arg ${param.name}=VALUE` : `{ ${param.name}: value }`;
-      const pass = column
-        ? passColumn(param.name, column, advice)
-        : `${constant} or ${passColumn(param.name, 'COLUMN', advice)}`;
+      const { columns: passColumns, constant } = PASS[advice];
+      const pass =
+        column === undefined
+          ? `${constant(param.name)} or ${passColumns(param.name, param.type.kind === 'list' ? ['A', 'B'] : ['COLUMN'])}`
+          : passColumns(param.name, [column]);
       const fix = `Rename the parameter${param.rest ? '' : ', give it a default,'} or pass ${pass}.`;
       return {
         code: 'UNBOUND_PARAMETER',
@@ -73,7 +61,7 @@ function findingOf(problem: Problem, columns: readonly Column[], advice: Advice)
       const fix =
         first.kind === 'argument' || first.name === second.name
           ? `Remove or rename one of those ${first.kind}s.`
-          : `Choose one by its exact name: ${passColumn(param.name, first.name, advice)}.`;
+          : `Choose one by its exact name: ${PASS[advice].columns(param.name, [first.name])}.`;
       return {
         code: 'AMBIGUOUS_NAME',
         param,

@@ -1,4 +1,4 @@
-import type { Advice } from '../bind/problems.js';
+import type { Advice } from '../bind/advice.js';
 import type { FailedRows } from '../engine/failures.js';
 import type { DeriveOptions } from '../frame/derivation.js';
 import type { Layout } from '../io/csv/layout.js';
