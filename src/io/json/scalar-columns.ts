@@ -115,8 +115,8 @@ class DateColumn extends FixedColumn<Int32Array | BigInt64Array> {
 
   constructor(private readonly layout: DateLayout) {
     const { unit, zoned, format } = layout;
-    if (unit === undefined) super(new DateDay(), new Int32Array(0));
-    else super(new Timestamp(unit, zoned ? 'UTC' : null), new BigInt64Array(0));
+    const type = unit === undefined ? new DateDay() : new Timestamp(unit, zoned ? 'UTC' : null);
+    super(type, unit === undefined ? new Int32Array(0) : new BigInt64Array(0));
     this.rewrite = format === undefined ? undefined : dateRewriter(format);
   }
 
