@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Command, Option } from 'commander';
 import { writeStandardOutput } from '../io/standard-output.js';
 import { addFormulaFlags, addOutputFlags, addPair, addReadFlags, wholeNumber } from './flags.js';
+import { addSqlCommand } from './sql-command.js';
 
 const FORMULAS = 'a TypeScript or JavaScript file; its exported UDFs and classes run';
 const INPUT = 'a csv, tsv, json, jsonl, arrow or parquet file, or - for standard input';
@@ -66,6 +67,8 @@ export function program(): Command {
     .addHelpText('after', EXPLAIN_EXAMPLES)
     .action(async (formulas, input, flags) => (await import('./explain.js')).explain(formulas, input, flags));
   addReadFlags(addFormulaFlags(explain));
+
+  addSqlCommand(root);
 
   return root;
 }

@@ -36,7 +36,7 @@ export interface DerivationSettings extends Pick<BindOptions, 'advice'> {
   readonly path?: RowPath;
 }
 
-const OPTIONS: OptionRules = {
+export const DERIVE_OPTIONS: OptionRules = {
   only: [isTextList, 'a list of output names'],
   strict: [(value) => typeof value === 'boolean', 'true or false'],
   onWarning: [(value) => typeof value === 'function', 'a function'],
@@ -64,7 +64,7 @@ export class Derivation {
     readonly settings: DerivationSettings = {},
   ) {
     checkArgs(args);
-    checkOptions('derive', options, OPTIONS);
+    checkOptions('derive', options, DERIVE_OPTIONS);
     this.#bindOptions = { only: options.only, advice: settings.advice };
   }
 

@@ -73,7 +73,7 @@ export function extensionOf(path: string): string {
 }
 
 /** The format asked for, or else that of the extension. */
-function namedFormat(path: string, asked: FormatName | undefined): FormatName | undefined {
+export function namedFormat(path: string, asked: FormatName | undefined): FormatName | undefined {
   if (asked !== undefined && !FORMAT_NAMES.includes(asked)) {
     throw usageError(`There is no format ${JSON.stringify(asked)}. Use ${FORMAT_NAMES.join(', ')}.`);
   }

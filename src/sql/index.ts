@@ -1,0 +1,58 @@
+import { collectFormulas } from '../bind/formulas.js';
+import { DataFrame, type TableInput } from '../frame/dataframe.js';
+import { Derivation, DERIVE_OPTIONS, type DeriveOptions } from '../frame/derivation.js';
+import type { UnknownRow } from '../frame/types.js';
+import type { Args } from '../udf/definition.js';
+import { checkOptions, isObject, type OptionRules } from '../udf/options.js';
+import { isPlainObject } from '../udf/preview.js';
+import { loadDuckDB } from './duckdb.js';
+import { runQuery } from './query.js';
+
+/**
+ * What a query may use, and the options of `derive` that apply to it.
+ *
+ * @example
+ * const options: SqlOptions = { tables: { sales: 'sales.csv' }, udfs: { profit }, args: { taxRate: 0.25 } };
+ */
+export interface SqlOptions extends Pick<DeriveOptions, 'strict' | 'onWarning' | 'onError'> {
+  /** By name: the path of a file, or anything that `DataFrame.from` takes. */
+  readonly tables?: Readonly<Record<string, TableInput | string | URL>>;
+  /** Formulas, as `derive` takes them. */
+  readonly udfs?: object;
+  /** Arguments for the formulas, and values for the query's `$name` parameters. */
+  readonly args?: Args;
+}
+
+const { strict, onWarning, onError } = DERIVE_OPTIONS;
+
+const OPTIONS: OptionRules = {
+  tables: [isPlainObject, 'an object of tables by name'],
+  udfs: [(value) => isObject(value) || typeof value === 'function', 'a record of UDFs, a module or a class'],
+  args: [isObject, 'an object of values by name'],
+  strict,
+  onWarning,
+  onError,
+};
+
+/**
+ * Runs a SELECT on DuckDB, which needs the package `@duckdb/node-api`. The query may call a UDF, or
+ * select it as a column of any table that it binds to. `Row` is your word for the result, and is not checked.
+ *
+ * @example
+ * await sql('SELECT region, sum(profit) FROM sales GROUP BY region', { tables: { sales }, udfs: { revenue, profit } });
+ */
+export async function sql<Row extends object = UnknownRow>(
+  query: string,
+  options: SqlOptions = {},
+): Promise<DataFrame<Row>> {
+  checkOptions('sql', options, OPTIONS);
+  const { tables = {}, udfs = {}, args, ...rest } = options;
+  const job = new Derivation(collectFormulas(udfs), args, rest);
+  const sources = Object.entries(tables).map(([name, table]) =>
+    typeof table === 'string' || table instanceof URL
+      ? { name, path: table, options: { onWarning: rest.onWarning } }
+      : { name, data: table },
+  );
+  loadDuckDB();
+  return new DataFrame(await runQuery(query, sources, job));
+}
