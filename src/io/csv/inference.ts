@@ -77,8 +77,10 @@ export class Inference implements Typing {
   /** For each column that was kept as text although it looks like something else. */
   warnings(): Warning[] {
     return this.trials.flatMap(({ plainly, furthest }, index) => {
-      if (this.columns[index].type !== 'string' || !plainly || !furthest || lookOf(furthest.text) === 'code')
-        return [];
+      const { type, origin } = this.columns[index];
+      if (type !== 'string' || !furthest) return [];
+      // Codes are rightly text, but a formula with no types may have meant to add them up.
+      if (lookOf(furthest.text) === 'code' ? origin !== 'untyped' : !plainly) return [];
       return [
         {
           code: 'COLUMN_KEPT_AS_TEXT',

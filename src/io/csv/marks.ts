@@ -6,7 +6,7 @@ import type { Syntax } from './syntax.js';
 
 /** What points and commas mean in a column's numbers. */
 export interface Marks extends Pick<NumberStyle, 'decimal' | 'grouped' | 'doubtsPoint'> {
-  /** The column shows decimal commas, and yet they are not read as such. */
+  /** The column seems to have decimal commas, and yet they are not read as such. */
   readonly unreadCommas?: boolean;
 }
 
@@ -21,10 +21,13 @@ export function marksOf(
   const proven = names.map((_, column) => provenDecimal(survey.rows, column));
   const semicolons = syntax.delimiter === ';'.charCodeAt(0);
   const [points, commas] = [proven.includes('.'), proven.includes(',')];
-  return proven.map((mark) => {
+  return proven.map((mark, column) => {
     if (semicolons && commas && !points) return { decimal: ',', grouped: false, doubtsPoint: false };
     const doubtsPoint = mark !== '.' && (commas || (semicolons && !points));
-    return { decimal: '.', grouped: false, doubtsPoint, unreadCommas: mark === ',' };
+    const hasComma = ({ cells, looks }: SurveyRow) =>
+      looks[column] === 'number' && cells[column].includes(',');
+    const unreadCommas = mark === ',' || (semicolons && !points && survey.rows.some(hasComma));
+    return { decimal: '.', grouped: false, doubtsPoint, unreadCommas };
   });
 }
 

@@ -83,12 +83,14 @@ function describe(block: Block, header: Header, syntax: Syntax, request: ReadReq
 
   const { names, slack } = nameColumns(header, survey);
   const types = typesByColumn(options, names, block.file);
-  const demands = request.demands?.(names) ?? new Map<string, ValueType>();
-  if (options.skipAfterHeader === undefined) {
-    const open = names.flatMap((name, index) =>
-      (types.get(name) ?? demands.get(name)?.kind) === 'string' ? [] : [index],
-    );
-    raise(suspectUnits(header, survey, open), request);
+  let demands: ReadonlyMap<string, ValueType> = new Map();
+  try {
+    demands = request.demands?.(names) ?? demands;
+  } finally {
+    // Also when formulas do not bind, since a second header is a likely cause of that.
+    const isText = (name: string) => (types.get(name) ?? demands.get(name)?.kind) === 'string';
+    const open = names.flatMap((name, index) => (isText(name) ? [] : [index]));
+    if (options.skipAfterHeader === undefined) raise(suspectUnits(header, survey, open), request);
   }
   const unnamed = names.map((_, index) => header.cells[index] === '');
   const marks = marksOf(survey, names, syntax, options.decimal);

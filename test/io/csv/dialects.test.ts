@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { columnsOf, failure, load, type Setup } from './harness.js';
+import { columnsOf, failure, load, prepare, save, type Setup } from './harness.js';
 
 const CLEAN = 'name,price,paid\nZoë,1.5,true\nBo,,false\n,300,true\n';
 const COLUMNS = { name: ['Zoë', 'Bo', null], price: [1.5, null, 300], paid: [true, false, true] };
@@ -118,6 +118,15 @@ describe('rows in doubt', () => {
     ['a subtotal', `a,b,c\n${ROWS}Subtotal,7,70\n${ROWS}`, 'TOTALS_ROW'],
   ])('%s gives a warning', async (_, content, code) => {
     expect((await load(content)).warnings.map((warning) => warning.code)).toContain(code);
+  });
+
+  test('a second header is named when formulas do not bind to the first', async () => {
+    const { format, request, warnings } = prepare('Who,What\nitem,amount\nx,1\ny,2\n');
+    const demands = () => {
+      throw new Error('unbound');
+    };
+    await expect(save(format.read({ ...request, demands }))).rejects.toThrow('unbound');
+    expect(warnings[0].message).toContain('--skip-rows 1');
   });
 
   test('an option of 0 says that the row is data', async () => {

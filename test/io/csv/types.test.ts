@@ -39,6 +39,12 @@ describe('with no declared type, nothing is lost', () => {
     expect([types[1], columns.x, warnings]).toEqual([type, values, []]);
   });
 
+  test('a formula with no types is told that codes are text', async () => {
+    const { columns, warnings } = await load(file(['12', '05']), as('unknown'));
+    expect(columns.x).toEqual(['12', '05']);
+    expect(warnings[0].message).toMatch(/line 3.*leading zero/);
+  });
+
   test('fractions of a millisecond are kept', async () => {
     const ticks = async (cell: string) => (await load(file([cell]))).batches[0].columns[1].values[0];
     expect(await ticks('1969-12-31 23:59:59.999999')).toBe(-1n);

@@ -123,10 +123,13 @@ describe('from CSV to CSV', () => {
     ).toBe('a,b\n1.1,2.50\n');
   });
 
-  test('decimal commas that are kept unread give a warning', async () => {
-    const { warnings } = await load('a\tb\n0,5\t2\n', { keepText: true, demands: { b: 'number' } });
-    expect(warnings.map((warning) => warning.code)).toEqual(['MIXED_DECIMAL_MARKS']);
-  });
+  test.each(['a\tb\n0,5\t2\n', 'a;b\n2,125;2\n'])(
+    'the unread commas of %j give a warning',
+    async (content) => {
+      const { warnings } = await load(content, { keepText: true, demands: { b: 'number' } });
+      expect(warnings.map((warning) => warning.code)).toEqual(['MIXED_DECIMAL_MARKS']);
+    },
+  );
 
   test('computed numbers take the decimal comma of the text beside them', async () => {
     const batch = plus(await keep('a;b\n0,50;x\n', {}), batchOf({ c: numbers([1.234]) }, ['c']));
