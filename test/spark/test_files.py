@@ -127,7 +127,7 @@ def test_a_folder_of_csv_with_failed_rows(run, tmp_path):
     ("text", "code", "words"),
     [
         ("price,zip,note\n1,2,a\n", "FILES_DIFFER", "b.csv has another header"),
-        (HEADER + "1,abc,a\n", "INVALID_NUMBER", "b.csv"),
+        (HEADER + "1,abc,a\n", "INVALID_CELL", "b.csv"),
         (HEADER + "1,2\n", "RAGGED_ROW", "b.csv"),
         (HEADER + "1,1,a\n1,13,a\n", "UDF_THREW", "failed on row 1: Error: unlucky"),
     ],

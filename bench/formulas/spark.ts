@@ -1,0 +1,1 @@
+export { revenue, title } from './compute.js';
