@@ -5,6 +5,7 @@ import { type Exports, inSourceOrder } from './bundle/in-source-order.js';
 import { CompileError } from './diagnostic.js';
 import { isIntact, recall, remember, storeModule } from './project/cache.js';
 import { Inputs, SOURCE_FILE } from './project/inputs.js';
+import { enableSourceMaps } from './source-maps.js';
 
 export { CompileError };
 
@@ -55,7 +56,7 @@ export function compileFormulas(path: string): Promise<CompiledFormulas> {
 
 /** Runs a compiled formulas file, and gives its exports in source order. */
 export async function importFormulas(compiled: CompiledFormulas): Promise<Record<string, unknown>> {
-  process.setSourceMapsEnabled(true);
+  enableSourceMaps();
   return inSourceOrder(
     (await import(/* @vite-ignore */ compiled.module)) as Record<string, unknown>,
     compiled,

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -27,7 +27,7 @@ export const profit = udf((revenue: Money, cost: Money) => revenue - cost);\n`,
 }
 
 /** The whole command, from start to exit. The other contestants compute nothing, so it checks itself. */
-function command(dir, { cold }) {
+function command(dir, { cold, edit }) {
   const cache = join(dir, cold ? 'toolchain-cold' : 'toolchain-warm');
   const args = [
     'dist/src/cli/main.js',
@@ -37,11 +37,12 @@ function command(dir, { cold }) {
   ];
   const run = () => {
     if (cold) rmSync(cache, { recursive: true, force: true });
-    const output = node(args, { AUTOUDF_CACHE_DIR: cache });
+    if (edit) appendFileSync(join(dir, 'toolchain-types.ts'), '// edited\n');
+const output = node(args, { AUTOUDF_CACHE_DIR: cache });
     if (!output.endsWith('100,2,1,200,199\n')) throw new Error(`Wrong output:\n${output}`);
   };
   if (!cold) run();
-  return { run, digest: () => [] };
+  return { run };
 }
 
 function writeModules(dir) {
@@ -86,19 +87,22 @@ export default [
     title: 'autoudf run on 100 rows, from start to exit',
     prepare: writeJob,
     contestants: {
-      autoudf: (dir) => command(dir, { cold: false }),
-      'autoudf, first run': (dir) => command(dir, { cold: true }),
-      // Four bare starts, and an import of Arrow: the last process is both the fourth start and the import.
-      '4 × node -e 0 + import Arrow': () => ({
-        run() {
-          for (let start = 0; start < 3; start++) node(['-e', '0']);
-          node(['-e', "import('apache-arrow')"]);
-        },
-        digest: () => [],
-      }),
+      autoudf: (dir) => command(dir, {}),
+      'autoudf, after an edit': (dir) => command(dir, { edit: true }),
+'autoudf, empty cache': (dir) => command(dir, { cold: true }),
+      'node -e 0': () => ({ run: () => node(['-e', '0']) }),
+      'node, importing Arrow': () => ({ run: () => node(['-e', "import('apache-arrow')"]) }),
     },
     runs: 3,
-    targets: [{ of: 'autoudf', to: '4 × node -e 0 + import Arrow', atMost: 1 }],
+    targets: [
+      {
+        of: 'autoudf',
+        to: '4 × node -e 0, plus the import of Arrow',
+        // The process that imports Arrow has paid for one of the four starts.
+        limit: (figure) => 3 * figure('node -e 0') + figure('node, importing Arrow'),
+        atMost: 1,
+      },
+    ],
   },
   {
     name: 'plugin-idle',

@@ -13,7 +13,8 @@ export const TABLE = `revenue profit saved bulk tax
 export const EDITED = { 'src/types.ts': 'export type Discount = number;\nexport const CENTS = 100;\n' };
 export const EDITED_TABLE = TABLE.replace('-5 0', '-5 null');
 
-export const REFUSAL = /Turn the transformer on/;
+/** A name that may have been changed, or a null that meets a parameter of unknown type. */
+export const REFUSAL = /Turn the transformer on|Declare its type.*with the transformer on/;
 
 /** The files and commands under a heading of docs/setup.md. */
 export function documented(heading: string) {

@@ -21,6 +21,19 @@ Pricing.net(1);`,
   expect(places).toEqual(['6:84', '4:51', '7:9']);
 });
 
+test('in a CommonJS package, files that use its variables still share one copy of a module', () => {
+  const p = project({
+    'package.json': '{ "type": "commonjs" }',
+    'app.ts': `import { seen } from './state'; import folder from './other';
+      console.log(await Promise.resolve(seen), folder);`,
+    'other.ts': `import { seen } from './state';
+      seen.push(require('node:path').basename(__filename));
+      export default __dirname;`,
+    'state.ts': 'export const seen: string[] = [];',
+  });
+  expect(p.run('app.ts')).toMatchObject({ stdout: `[ 'other.ts' ] ${p.dir}\n`, stderr: '' });
+});
+
 test('a syntax error names its file and line', () => {
   const { status, stderr } = project({ 'app.ts': 'const a: number = 1;\nconst b = (;' }).run('app.ts');
   expect(stderr).toContain('app.ts:2:12: Expression expected.');

@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import type { LoadFnOutput, LoadHookContext, ResolveHookContext } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isPath } from '../project/resolve.js';
-import { compileSource, formatOf, isHandled, resolveImport } from './source.js';
+import { formatOf } from './format.js';
+import { compileSource, isHandled, packageTypeOf, resolveImport } from './source.js';
 
 // These hooks never await, so Node can run them on a loader thread or, from 22.15 on, in place.
 
@@ -39,7 +40,7 @@ function facade(file: string, code: string): string {
   return [
     `import { createRequire } from 'node:module';`,
     `const all = createRequire(import.meta.url)(${JSON.stringify(file)});`,
-    `export default all;`,
+    `export default ${/\.tsx?$/.test(file) ? 'all?.__esModule ? all.default : all' : 'all'};`,
     ...[...names].map((name, index) => `const _${index} = all[${name}]; export { _${index} as ${name} };`),
   ].join('\n');
 }
@@ -58,7 +59,7 @@ export function load<Result>(
   }
   if (!isHandled(file)) return next(url, context);
   const text = readText(file);
-  const format = formatOf(file, text);
+  const format = formatOf(file, text, packageTypeOf(file));
   const plain = /\.[cm]?js$/.test(file);
   if (plain && format === 'commonjs') return next(url, context);
   const code = compileSource(file, text, format);

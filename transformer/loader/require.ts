@@ -1,6 +1,7 @@
 import Module from 'node:module';
+import { formatOf } from './format.js';
 import { readText } from './hooks.js';
-import { compileSource, isHandled, resolveImport } from './source.js';
+import { compileSource, isHandled, packageTypeOf, resolveImport } from './source.js';
 
 interface Loading {
   readonly filename?: string | null;
@@ -27,8 +28,12 @@ export function hookRequire(): void {
   // Node sends every extension that it does not know to this one.
   const loadJavaScript = extensions['.js'];
   extensions['.js'] = (module, file) => {
-    const code = isHandled(file) ? compileSource(file, readText(file), 'commonjs') : undefined;
+    if (!isHandled(file)) return loadJavaScript(module, file);
+    const text = readText(file);
+    // Node can require an ES module, but Node 20 then loads its imports past the hooks.
+    const format = /\bimport\.meta\b/.test(text) ? formatOf(file, text, packageTypeOf(file)) : 'commonjs';
+    const code = compileSource(file, text, format);
     if (code === undefined) loadJavaScript(module, file);
-    else module._compile(code, file, 'commonjs');
+    else module._compile(code, file, format);
   };
 }

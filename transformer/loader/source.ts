@@ -5,19 +5,16 @@ import { recall, remember } from '../project/cache.js';
 import { Inputs, SOURCE_FILE } from '../project/inputs.js';
 import { isInstalled, isOwnCode } from '../project/own-package.js';
 import { isPath, resolveLocal, TYPESCRIPT_FILE } from '../project/resolve.js';
+import { mayHaveDecorator } from '../project/screen.js';
 import { type Config, NO_CONFIG, readConfig } from '../project/tsconfig.js';
 import { Workspace } from '../project/workspace.js';
-import { mayHaveDecorator } from '../project/screen.js';
+import { commonJsScope, type Format } from './format.js';
 
-export type Format = 'module' | 'commonjs';
+
+
 
 /** Modules load in bursts. One view of the disk serves a burst, and a later import gets a new one. */
 const BURST_MS = 100;
-const ESM_SYNTAX =
-  /^[ \t]*(?:import\s*(?:[{*'"]|[\w$]+\s*(?:,|from\b))|export\s+(?!=)|export[{*])|\bimport\.meta\b/m;
-const ONLY_ESM = /\bimport\.meta\b|\bcreateRequire\b|^(?:(?:const|let|var)\s[^=\n]+=\s*)?await\s/m;
-const COMMONJS_SYNTAX =
-  /(?<![.\w$])(?:require\s*[(.]|module\.exports\b|exports\.[\w$]+\s*=|__dirname\b|__filename\b)|^export\s*=/m;
 
 function cachedConfig(path: string): Config {
   const inputs = new Inputs();
@@ -50,13 +47,8 @@ export function resolveImport(specifier: string, importer: string): string | und
   });
 }
 
-/** Outside a `"type": "module"` package a file's own code decides, so that a lone app.ts may use top-level await. */
-export function formatOf(file: string, text: string): Format {
-  if (/\.c[jt]s$/.test(file)) return 'commonjs';
-  if (/\.m[jt]s$/.test(file) || withWorkspace(({ inputs }) => inputs.manifest(file).type) === 'module')
-    return 'module';
-  if (!TYPESCRIPT_FILE.test(file)) return ESM_SYNTAX.test(text) ? 'module' : 'commonjs';
-  return COMMONJS_SYNTAX.test(text) && !ONLY_ESM.test(text) ? 'commonjs' : 'module';
+export function packageTypeOf(file: string): string | undefined {
+  return withWorkspace(({ inputs }) => inputs.manifest(file).type);
 }
 
 /** The code that Node should run for a file, or nothing where the file is fine as it is. */
@@ -79,7 +71,9 @@ export function compileSource(file: string, text: string, format: Format): strin
       const output = compiler.emitJavaScript({ file, text, config, sites, format });
       const map = { ...(JSON.parse(output.map) as object), sources: [pathToFileURL(file).href] };
       const encoded = Buffer.from(JSON.stringify(map)).toString('base64');
-      code = `${output.code}\n//# sourceMappingURL=data:application/json;base64,${encoded}`;
+      const meantAsCommonJs = /\.tsx?$/.test(file) && workspace.inputs.manifest(file).type !== 'module';
+const scope = format === 'module' && meantAsCommonJs ? commonJsScope(file, output.code) : '';
+code = `${output.code}\n${scope}\n//# sourceMappingURL=data:application/json;base64,${encoded}`;
     }
     return remember(key, workspace.inputs, { code }).code;
   });

@@ -5,6 +5,7 @@ import { type Diagnostic, diagnosticAt, displayPath } from '../diagnostic.js';
 import type { Inputs } from '../project/inputs.js';
 import { ts } from '../typescript.js';
 import { isWrapper, Markers, unwrap } from './marker.js';
+import { looksRenamed } from './renamed.js';
 import { SignatureReader } from './signature.js';
 import { declaredSignatures, findTarget, hasBody, overloadsOrImplementation, type Target } from './target.js';
 import { Unrecordable } from './unrecordable.js';
@@ -70,6 +71,7 @@ export function findSites(
 
   function add(node: TS.Expression, at: TS.Node, name: string | undefined, target: Target): void {
     const [declaration] = target.declarations;
+if (looksRenamed(declaration, checker)) return;
     const record: SignatureRecord = {
       autoudf: RECORD_VERSION,
       ...(name !== undefined && { name }),
