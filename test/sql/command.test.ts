@@ -38,7 +38,7 @@ test('a program ends by itself after a query, and after a failed one', () => {
       import { udf } from 'autoudf';
       import { sql } from 'autoudf/sql';
       import { Float64 } from 'apache-arrow';
-      const options = { tables: { t: { n: [1] } }, udfs: { root: udf((n) => n.missing.root, { returns: new Float64() }) } };
+      const options = { tables: { t: { size: [1] } }, udfs: { root: udf((size) => size.missing.root, { returns: new Float64() }) } };
       console.log((await sql('FROM t', options)).numRows, await sql('SELECT root FROM t', options).catch((error) => error.code));`,
   });
   expect(p.node(['app.js'])).toMatchObject({ status: 0, stdout: '1 UDF_THREW\n' });

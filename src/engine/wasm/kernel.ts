@@ -1,3 +1,4 @@
+import { OwnedCache } from '../../bind/cache.js';
 import { byteCount, rebaseBits } from '../bitmap.js';
 import type { Kernel, Work } from '../kernel.js';
 import type { BoolBuilder, Float64Builder } from '../write/fixed.js';
@@ -20,8 +21,14 @@ interface Scratch {
 // All kernels share one memory. None calls out to user code, so none is ever interrupted by another.
 let scratch: Scratch | null | undefined;
 
+/** By code, since plans that differ only in their constants or names share one. */
+const instances = new OwnedCache<(bytes: number) => void>();
+
 function instantiate(graph: Graph, memory: object) {
-  return new WebAssembly.Instance(new WebAssembly.Module(graph.encode()), { e: { m: memory } }).exports.f;
+  const code = graph.encode();
+  const compile = () =>
+    new WebAssembly.Instance(new WebAssembly.Module(code), { e: { m: memory } }).exports.f;
+  return instances.get(memory, code.join(), compile);
 }
 
 /** False without WebAssembly's SIMD, or under a policy that forbids compiling it. */

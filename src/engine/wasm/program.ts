@@ -88,7 +88,7 @@ export function lowerStage(stage: Stage, inputs: Inputs): Program | string {
 
   for (const [t, task] of stage.tasks.entries()) {
     try {
-      const result = lowerTask(task, js, task.operands.map(operandValue));
+      const result = lowerTask(task, js, operandValue);
       const skipped = task.cells.filter((cell) => cell.onNull === 'skip').map((cell) => read(cell).absent);
       const absent = skipped.reduce((a, b) => graph.or(a, b), js.isMissing(result));
       const value =
@@ -110,9 +110,14 @@ export function lowerStage(stage: Stage, inputs: Inputs): Program | string {
   return { graph, blockRows, feeds, constants: [...constants], outputs };
 }
 
-function lowerTask({ step, primitive }: Task, js: Semantics, values: readonly Value[]): Scalar {
+function lowerTask(
+  { step, primitive, operands }: Task,
+  js: Semantics,
+  valueOf: (operand: Operand) => Value,
+): Scalar {
   const { body, recorded } = step.signature;
   if (!body) refuse(recorded ? 'is not plain arithmetic' : 'was not compiled by the transformer');
+  const values = operands.map(valueOf);
   const argument: Arguments = (op, position, property) => {
     const given = step.call[position];
     if (given?.kind === 'object' && op === 'property') return values[given.inputs[property!]];
