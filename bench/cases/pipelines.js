@@ -21,7 +21,10 @@ const ours = (columns, query) => async () => {
   const [{ DataFrame }, { sql }] = [await import('autoudf'), await import('autoudf/sql')];
   const { revenue, title } = await import('../formulas/compute.ts');
   const options = { tables: { t: DataFrame.from(columns()) }, udfs: { revenue, title } };
-  return { run: () => sql(query, options), digest: (result) => Object.values(result.toRows()[0]).map(Number) };
+  return {
+    run: () => sql(query, options),
+    digest: (result) => Object.values(result.toRows()[0]).map(Number),
+  };
 };
 
 /** The database is open and holds the table before the clock starts. */

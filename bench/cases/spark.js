@@ -23,8 +23,18 @@ const linesOf = (input) => createInterface({ input })[Symbol.asyncIterator]();
 async function startSpark(dir) {
   rmSync(`${dir}/${SOCKET}`, { force: true });
   const script = 'source "$1" && PYTHONPATH=$2 exec python "${@:3}"';
-  const words = [at('test/spark/environment.sh'), at('python'), at('bench/spark/server.py'), dir, SOCKET, ROWS];
-  const server = spawn('bash', ['-ec', script, 'bash', ...words], { cwd: dir, stdio: ['pipe', 'pipe', 'inherit'] });
+  const words = [
+    at('test/spark/environment.sh'),
+    at('python'),
+    at('bench/spark/server.py'),
+    dir,
+    SOCKET,
+    ROWS,
+  ];
+  const server = spawn('bash', ['-ec', script, 'bash', ...words], {
+    cwd: dir,
+    stdio: ['pipe', 'pipe', 'inherit'],
+  });
   await answer(linesOf(server.stdout));
   for (const handle of [server, server.stdin, server.stdout]) handle.unref();
 }
@@ -53,7 +63,10 @@ const sparkCase = (name, title, formula, timesPandas) => ({
   runs: 1,
   prepare: (dir) => (spark ??= startSpark(dir)),
   contestants: Object.fromEntries(
-    ['autoudf', 'pandas_udf', 'Python UDF', 'Python UDF over Arrow'].map((who) => [who, contestant(formula, who)]),
+    ['autoudf', 'pandas_udf', 'Python UDF', 'Python UDF over Arrow'].map((who) => [
+      who,
+      contestant(formula, who),
+    ]),
   ),
   targets: [
     { of: 'autoudf', to: 'Python UDF', atMost: 1 / 3 },

@@ -38,7 +38,7 @@ function command(dir, { cold, edit }) {
   const run = () => {
     if (cold) rmSync(cache, { recursive: true, force: true });
     if (edit) appendFileSync(join(dir, 'toolchain-types.ts'), '// edited\n');
-const output = node(args, { AUTOUDF_CACHE_DIR: cache });
+    const output = node(args, { AUTOUDF_CACHE_DIR: cache });
     if (!output.endsWith('100,2,1,200,199\n')) throw new Error(`Wrong output:\n${output}`);
   };
   if (!cold) run();
@@ -89,7 +89,7 @@ export default [
     contestants: {
       autoudf: (dir) => command(dir, {}),
       'autoudf, after an edit': (dir) => command(dir, { edit: true }),
-'autoudf, empty cache': (dir) => command(dir, { cold: true }),
+      'autoudf, empty cache': (dir) => command(dir, { cold: true }),
       'node -e 0': () => ({ run: () => node(['-e', '0']) }),
       'node, importing Arrow': () => ({ run: () => node(['-e', "import('apache-arrow')"]) }),
     },

@@ -46,7 +46,8 @@ describe.each(files.filter((name) => !name.includes('list_view')))('%s', (name) 
     columnsOf(await read(pathOf(name))).forEach((column, i) => {
       const { kind, values } = answers[i];
       const run = () => apply(kind === 'bigint' ? bigintIdentity : identity, column).toArray();
-      if (kind === 'time' || !hasValues(kind)) expect(run).toThrow(expect.objectContaining({ code: expect.any(String) }));
+      if (kind === 'time' || !hasValues(kind))
+        expect(run).toThrow(expect.objectContaining({ code: expect.any(String) }));
       else expect(run(), answers[i].name).toEqual(values);
     });
   });

@@ -22,7 +22,9 @@ function comparable(value: any): unknown {
 test.each(dataFiles('parquet', '_expect.csv'))('%s', async (name) => {
   const expected = parse(readFileSync(pathOf(name)), { from: 2 });
   const table = await read(pathOf(name.replace('_expect.csv', '.parquet')));
-  expect(table.toRows().map((row) => Object.values(row).map((value) => String(value ?? '')))).toEqual(expected);
+  expect(table.toRows().map((row) => Object.values(row).map((value) => String(value ?? '')))).toEqual(
+    expected,
+  );
 });
 
 describe.each(dataFiles('parquet', '.parquet'))('%s', (name) => {

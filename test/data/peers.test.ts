@@ -49,13 +49,26 @@ describe.each(Object.keys(READERS))('Titanic as %s', (extension) => {
 
   test.runIf(reader)('reads back equal in DuckDB', async () => {
     const rows = (from: string, path: string) => duckdb(`SELECT COLUMNS(*) FROM ${from}($1)`, path);
-    const text = (table: unknown[][]) => table.map((row) => row.map((cell) => cell === null ? null : String(cell)));
-    expect(text(await rows(reader!, await copyOf(source, extension)))).toEqual(text(await rows('read_csv', source)));
+    const text = (table: unknown[][]) =>
+      table.map((row) => row.map((cell) => (cell === null ? null : String(cell))));
+    expect(text(await rows(reader!, await copyOf(source, extension)))).toEqual(
+      text(await rows('read_csv', source)),
+    );
   });
 });
 
 describe.each(['arrow', 'arrows', 'parquet'])('typed tables as %s', (extension) => {
-  const arrow = ['primitive', 'binary', 'binary_view', 'large_binary', 'nested', 'map', 'dictionary', 'decimal', 'null'];
+  const arrow = [
+    'primitive',
+    'binary',
+    'binary_view',
+    'large_binary',
+    'nested',
+    'map',
+    'dictionary',
+    'decimal',
+    'null',
+  ];
   const sources = [
     ...arrow.map((name) => [join(DATA, `arrow/generated_${name}.arrow_file`), 'arrow']),
     ...dataFiles('parquet', '.parquet').map((name) => [join(DATA, 'parquet', name), 'parquet']),

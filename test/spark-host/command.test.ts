@@ -22,9 +22,12 @@ test.each([
 });
 
 test('without Python, it says what to install', () => {
-  const { status, stderr } = project(FILES).autoudf(['run', 'formulas.js', 'in.csv', '-o', 'out', '--spark', 'local'], {
-    env: { PYSPARK_DRIVER_PYTHON: 'no-such-python' },
-  });
+  const { status, stderr } = project(FILES).autoudf(
+    ['run', 'formulas.js', 'in.csv', '-o', 'out', '--spark', 'local'],
+    {
+      env: { PYSPARK_DRIVER_PYTHON: 'no-such-python' },
+    },
+  );
   expect(stderr).toMatch(/^autoudf: Cannot start no-such-python.*Install Python.*pip install/);
   expect(status).toBe(1);
 });

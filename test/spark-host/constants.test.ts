@@ -40,7 +40,11 @@ test.each<[Constant, ValueType[], unknown]>([
   [['int', '3'], [{ kind: 'union', members: [bigint, number] }, bigint], 3n],
   [['list', [['int', '3']]], [{ kind: 'list', item: bigint }], [3n]],
   [['dict', [['a', ['int', '3']]]], [{ kind: 'struct', fields: [{ name: 'a', type: bigint }] }], { a: 3n }],
-  [['dict', [['a', true]]], [{ kind: 'map', key: { kind: 'string' }, value: { kind: 'boolean' } }], new Map([['a', true]])],
+  [
+    ['dict', [['a', true]]],
+    [{ kind: 'map', key: { kind: 'string' }, value: { kind: 'boolean' } }],
+    new Map([['a', true]]),
+  ],
   [['dict', [[['int', '1'], 'x']]], [{ kind: 'record', value: { kind: 'string' } }], { 1: 'x' }],
   [['dict', [[['int', '1'], 'x']]], [], new Map([[1, 'x']])],
 ])("Python's %j for %j", (constant, declared, expected) => {

@@ -36,7 +36,10 @@ async function exchange(job: Partial<Job>, frames: Frame[]) {
 function arrowFrames(table: Table): Frame[] {
   const batches = batchesOfTable(table);
   const schema = schemaOf(batches[0]);
-  const frame = (kind: Frame['kind'], parts: Uint8Array[]) => ({ kind, body: new Uint8Array(Buffer.concat(parts)) });
+  const frame = (kind: Frame['kind'], parts: Uint8Array[]) => ({
+    kind,
+    body: new Uint8Array(Buffer.concat(parts)),
+  });
   const encode = streamEncoder(schema);
   return [frame('schema', [encodeSchema(schema)]), ...batches.map((batch) => frame('batch', encode(batch)))];
 }
@@ -59,9 +62,15 @@ test('the driver settles what is read and where outputs go, and a task returns o
   expect(tableFromIPC(data).schema.names).toEqual(['taxRat', 'price', 'zip', 'label']);
   expect(settled).toMatchObject({ reads: [1, 2], outputs: [3, 1], warnings: [{ code: 'NEAR_MISS' }] });
 
-  const table = sales([2, -1]).concat(sales([4])).select(['price', 'zip']);
+  const table = sales([2, -1])
+    .concat(sales([4]))
+    .select(['price', 'zip']);
   const task = await exchange({ settled, options: { onError: 'null' } }, arrowFrames(table));
-  expect(tableFromIPC(task.data).toArray().map((row) => row.toJSON())).toEqual([
+  expect(
+    tableFromIPC(task.data)
+      .toArray()
+      .map((row) => row.toJSON()),
+  ).toEqual([
     { label: '#2', price: 3 },
     { label: '#-1', price: null },
     { label: '#4', price: 6 },
@@ -81,7 +90,8 @@ test('files are read with the layout of the sampled one, which has been through 
   const { last: settled } = await exchange(job, fileFrames({ 'a.csv': first }));
   expect(settled.header).toBe('zip,price,label\n');
 
-  const run = (second: string) => exchange({ ...job, settled }, fileFrames({ 'a.csv': first, 'b.csv': second }));
+  const run = (second: string) =>
+    exchange({ ...job, settled }, fileFrames({ 'a.csv': first, 'b.csv': second }));
   expect((await run('zip,price\r\n"a\nb",NA')).data.toString()).toBe('00501,3,#00501\n"a\nb",,"#a\nb"\n');
   expect((await run('price,zip\n1,2\n')).last.code).toBe('FILES_DIFFER');
   expect((await run('zip;price\n1;2\n')).last.code).toBe('FILES_DIFFER');

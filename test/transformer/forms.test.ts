@@ -77,8 +77,8 @@ describe('finding udf', () => {
 
   test.each([
     'import{udf as n}from"autoudf";export const f=n((a,b=1)=>a+b);',
-"import { udf } from 'autoudf';\nvar revenue = 1, f = udf((revenue2 = 0) => revenue2);",
-"import { udf } from 'autoudf';\nimport { cost } from './cost.js';\nconst f = udf((cost$1 = 0) => cost$1);",
+    "import { udf } from 'autoudf';\nvar revenue = 1, f = udf((revenue2 = 0) => revenue2);",
+    "import { udf } from 'autoudf';\nimport { cost } from './cost.js';\nconst f = udf((cost$1 = 0) => cost$1);",
     "import { udf } from 'autoudf';\nconst f = udf((revenue2 = 0) => revenue2);\n//# sourceMappingURL=f.js.map",
   ])("a build's names are not recorded as the author's: %s", (text) => {
     expect(namesOf({ 'f.js': text })).toEqual({});

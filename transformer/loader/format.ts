@@ -3,7 +3,8 @@ import { TYPESCRIPT_FILE } from '../project/resolve.js';
 
 export type Format = 'module' | 'commonjs';
 
-const ESM_SYNTAX = /^[ \t]*(?:import\s*(?:[{*'"]|[\w$]+\s*(?:,|from\b))|export\s+(?!=)|export[{*])|\bimport\.meta\b/m;
+const ESM_SYNTAX =
+  /^[ \t]*(?:import\s*(?:[{*'"]|[\w$]+\s*(?:,|from\b))|export\s+(?!=)|export[{*])|\bimport\.meta\b/m;
 const ONLY_COMMONJS =
   /^[ \t]*(?:(?:module\.)?exports(?:\.[\w$]+)?\s*=|export\s*=|import\s+[\w$]+\s*=\s*require\b|if\s*\(.*\brequire\.main\b)/m;
 const REQUIRES = /(?<![.\w$])require\s*\(/;
@@ -29,8 +30,11 @@ export function commonJsScope(file: string, text: string): string {
     __dirname: JSON.stringify(dirname(file)),
     require: `createRequire(${JSON.stringify(file)})`,
   };
-  const declares = (name: string) => new RegExp(`\\b(?:const|let|var|function|import)\\s[^=;(]*\\b${name}\\b`).test(text);
-  const needed = Object.entries(values).filter(([name]) => new RegExp(`\\b${name}\\b`).test(text) && !declares(name));
+  const declares = (name: string) =>
+    new RegExp(`\\b(?:const|let|var|function|import)\\s[^=;(]*\\b${name}\\b`).test(text);
+  const needed = Object.entries(values).filter(
+    ([name]) => new RegExp(`\\b${name}\\b`).test(text) && !declares(name),
+  );
   if (needed.length === 0) return '';
   const exported = needed.map(([name, value]) => `export const ${name} = ${value};`);
   const module = encodeURIComponent(`import { createRequire } from 'node:module';${exported.join('')}`);

@@ -10,9 +10,6 @@ import { type Config, NO_CONFIG, readConfig } from '../project/tsconfig.js';
 import { Workspace } from '../project/workspace.js';
 import { commonJsScope, type Format } from './format.js';
 
-
-
-
 /** Modules load in bursts. One view of the disk serves a burst, and a later import gets a new one. */
 const BURST_MS = 100;
 
@@ -72,8 +69,8 @@ export function compileSource(file: string, text: string, format: Format): strin
       const map = { ...(JSON.parse(output.map) as object), sources: [pathToFileURL(file).href] };
       const encoded = Buffer.from(JSON.stringify(map)).toString('base64');
       const meantAsCommonJs = /\.tsx?$/.test(file) && workspace.inputs.manifest(file).type !== 'module';
-const scope = format === 'module' && meantAsCommonJs ? commonJsScope(file, output.code) : '';
-code = `${output.code}\n${scope}\n//# sourceMappingURL=data:application/json;base64,${encoded}`;
+      const scope = format === 'module' && meantAsCommonJs ? commonJsScope(file, output.code) : '';
+      code = `${output.code}\n${scope}\n//# sourceMappingURL=data:application/json;base64,${encoded}`;
     }
     return remember(key, workspace.inputs, { code }).code;
   });

@@ -14,6 +14,8 @@ export function looksRenamed(declaration: TS.SignatureDeclaration, checker: TS.T
     if (!ts.isIdentifier(name)) return false;
     const original = name.text.replace(ADDED, '');
     const meaning = ts.SymbolFlags.Value | ts.SymbolFlags.Alias;
-    return original !== name.text && checker.resolveName(original, declaration.parent, meaning, true) !== undefined;
+    return (
+      original !== name.text && checker.resolveName(original, declaration.parent, meaning, true) !== undefined
+    );
   });
 }

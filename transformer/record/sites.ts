@@ -71,7 +71,7 @@ export function findSites(
 
   function add(node: TS.Expression, at: TS.Node, name: string | undefined, target: Target): void {
     const [declaration] = target.declarations;
-if (looksRenamed(declaration, checker)) return;
+    if (looksRenamed(declaration, checker)) return;
     const record: SignatureRecord = {
       autoudf: RECORD_VERSION,
       ...(name !== undefined && { name }),
