@@ -1,87 +1,80 @@
-// Polars is large, so it is installed for this file alone.
+// Polars is large, so it is installed for this file alone. Its Python build reads more types than its Node build.
 import { read, write } from 'autoudf/io';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { duckdb, fixture } from '../io/support.js';
-import { Project } from '../support/folder.js';
+import { Project, ROOT } from '../support/folder.js';
 import { DATA, dataFiles } from './support.js';
 
-const POLARS = '0.25.2';
-const LIBC = { linux: '-gnu', win32: '-msvc' }[process.platform as string] ?? '';
+const TITANIC = join(DATA, 'titanic.csv');
+const ARROW = [
+  'primitive',
+  'binary',
+  'binary_view',
+  'large_binary',
+  'nested',
+  'map',
+  'dictionary',
+  'decimal',
+  'null',
+];
+const TYPED = [
+  ...ARROW.map((name) => join(DATA, `arrow/generated_${name}.arrow_file`)),
+  ...dataFiles('parquet', '.parquet').map((name) => join(DATA, 'parquet', name)),
+  fixture('polars-lz4.arrow'),
+];
 
 let dir: Project;
-let pl: any;
+let copies = 0;
 
 beforeAll(() => {
-  dir = new Project({ 'package.json': '{}' }, { bare: true });
-  const packages = ['nodejs-polars', `nodejs-polars-${process.platform}-${process.arch}${LIBC}`];
-  const quiet = ['--ignore-scripts', '--no-audit', '--no-fund', '--prefer-offline'];
-  dir.must('npm', ['install', ...quiet, ...packages.map((name) => `${name}@${POLARS}`)]);
-  pl = createRequire(dir.path('package.json'))('nodejs-polars');
+  dir = new Project({}, { bare: true });
+  dir.must('python3', ['-m', 'venv', 'venv']);
+  dir.must(dir.path('venv/bin/pip'), ['install', '--quiet', '--no-compile', 'polars==2.2.0']);
 });
 afterAll(() => dir.remove());
 
-const READERS: Record<string, [polars: (path: string) => any, duckdb?: string]> = {
-  csv: [(path) => pl.readCSV(path), 'read_csv'],
-  'csv.gz': [(path) => pl.readCSV(path), 'read_csv'],
-  tsv: [(path) => pl.readCSV(path, { sep: '\t' }), 'read_csv'],
-  json: [(path) => pl.readJSON(path), 'read_json'],
-  jsonl: [(path) => pl.readJSON(path, { format: 'lines' }), 'read_json'],
-  arrow: [(path) => pl.readIPC(path)],
-  arrows: [(path) => pl.readIPCStream(path)],
-  parquet: [(path) => pl.readParquet(path), 'read_parquet'],
-};
-
 async function copyOf(source: string, extension: string) {
-  const path = dir.path(`${Math.random().toString(36).slice(2)}.${extension}`);
+  const path = dir.path(`${copies++}.${extension}`);
   await write(await read(source), path);
   return path;
 }
 
-describe.each(Object.keys(READERS))('Titanic as %s', (extension) => {
-  const source = join(DATA, 'titanic.csv');
-  const [polars, reader] = READERS[extension];
+/** The source and the column, for each column that Polars reads otherwise from the copy. */
+function differencesInPolars(pairs: string[][]) {
+  const script = join(ROOT, 'test/data/compare_in_polars.py');
+  const found = JSON.parse(dir.must(dir.path('venv/bin/python'), [script], { input: JSON.stringify(pairs) }));
+  return pairs.flatMap(([source], i) => found[i].map((column) => `${source}: ${column}`));
+}
 
-  test('reads back equal in Polars', async () => {
-    expect(polars(await copyOf(source, extension)).toRecords()).toEqual(pl.readCSV(source).toRecords());
-  });
-
-  test.runIf(reader)('reads back equal in DuckDB', async () => {
-    const rows = (from: string, path: string) => duckdb(`SELECT COLUMNS(*) FROM ${from}($1)`, path);
-    const text = (table: unknown[][]) =>
-      table.map((row) => row.map((cell) => (cell === null ? null : String(cell))));
-    expect(text(await rows(reader!, await copyOf(source, extension)))).toEqual(
-      text(await rows('read_csv', source)),
-    );
-  });
+test('the comparison in Polars sees a changed cell', () => {
+  dir.write({ 'a.csv': 'x,y\n1,2\n', 'b.csv': 'x,y\n1,2.5\n' });
+  expect(differencesInPolars([['a.csv', 'b.csv']])).toEqual(['a.csv: y']);
 });
 
-describe.each(['arrow', 'arrows', 'parquet'])('typed tables as %s', (extension) => {
-  const arrow = [
-    'primitive',
-    'binary',
-    'binary_view',
-    'large_binary',
-    'nested',
-    'map',
-    'dictionary',
-    'decimal',
-    'null',
-  ];
-  const sources = [
-    ...arrow.map((name) => [join(DATA, `arrow/generated_${name}.arrow_file`), 'arrow']),
-    ...dataFiles('parquet', '.parquet').map((name) => [join(DATA, 'parquet', name), 'parquet']),
-    [fixture('polars-lz4.arrow'), 'arrow'],
-  ];
+test.each(['csv', 'csv.gz', 'tsv', 'json', 'jsonl', 'arrow', 'arrows', 'parquet'])(
+  'Titanic as %s reads back equal in Polars',
+  async (extension) => expect(differencesInPolars([[TITANIC, await copyOf(TITANIC, extension)]])).toEqual([]),
+);
 
-  test.each(sources)('%s reads back equal in Polars', async (source, format) => {
-    const expected = READERS[format][0](source);
-    const copy = READERS[extension][0](await copyOf(source, extension));
-    expect(copy.columns).toEqual(expected.columns);
-    for (const name of expected.columns) {
-      const [ours, theirs] = [copy, expected].map((frame) => frame.getColumn(name));
-      expect(ours.cast(theirs.dtype).seriesEqual(theirs, true), name).toBe(true);
-    }
-  });
+test.each([
+  ['csv', 'read_csv'],
+  ['csv.gz', 'read_csv'],
+  ['tsv', 'read_csv'],
+  ['json', 'read_json'],
+  ['jsonl', 'read_json'],
+  ['parquet', 'read_parquet'],
+])('Titanic as %s reads back equal in DuckDB', async (extension, reader) => {
+  const text = async (from: string, path: string) =>
+    (await duckdb(`SELECT * FROM ${from}($1)`, path)).map((row) => row.map((cell) => cell?.toString()));
+  expect(await text(reader, await copyOf(TITANIC, extension))).toEqual(await text('read_csv', TITANIC));
 });
+
+test.each(['arrow', 'arrows', 'parquet'])(
+  'typed tables as %s read back equal in Polars',
+  async (extension) => {
+    const pairs: string[][] = [];
+    for (const source of TYPED) pairs.push([source, await copyOf(source, extension)]);
+    expect(differencesInPolars(pairs)).toEqual([]);
+  },
+);

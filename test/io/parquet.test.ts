@@ -59,6 +59,23 @@ describe('writing', () => {
     return path;
   }
 
+  test("Polars' categories, which are dictionaries of string views", async () => {
+    const path = await written(await read(fixture('polars-lz4.arrow')));
+    expect(await duckdb('SELECT tier FROM read_parquet($1) LIMIT 3', path)).toEqual([
+      ['gold'],
+      ['silver'],
+      [null],
+    ]);
+  });
+
+  test.each([
+    [new arrow.Bool(), [true, null, false, true]],
+    [new arrow.Float16(), [1.5, null, -2, 1.5]],
+  ])('a dictionary of %s', async (type, values) => {
+    const x = arrow.vectorFromArray(values, new arrow.Dictionary(type, new arrow.Int32()));
+    expect((await read(await written(new arrow.Table({ x })))).column('x').toArray()).toEqual(values);
+  });
+
   test('types and nulls, as DuckDB sees them', async () => {
     const row = { n: 1.5, id: 2n ** 62n, s: 'é', ok: true, at: new Date(1), xs: [1, null], p: { x: 'a' } };
     const rows = [row, Object.fromEntries(Object.keys(row).map((key) => [key, null]))];

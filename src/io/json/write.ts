@@ -13,6 +13,14 @@ type Print = (row: number) => string;
 /** JSON has no NaN or infinities, and null would lose them, so they are text, which the reader takes back. */
 const printNumber = (value: number) => (Number.isFinite(value) ? numberText(value) : `"${value}"`);
 
+/** Other readers type a column by its first rows, and Polars then cuts a fraction that follows whole numbers. */
+function doublePrinter(data: Data): Print {
+  const values = data.values as Float64Array;
+  const isFraction = (value: number, row: number) => Math.abs(value % 1) > 0 && data.getValid(row);
+  if (!values.subarray(0, data.length).some(isFraction)) return (row) => printNumber(values[row]);
+  return (row) => printNumber(values[row]) + (Number.isSafeInteger(values[row]) ? '.0' : '');
+}
+
 /** Text marked as JSON by another tool may be anything, and must not break out of its place. */
 function embed(text: string): string {
   try {
@@ -24,7 +32,7 @@ function embed(text: string): string {
 }
 
 function printer(field: Field, data: Data): Print {
-  const { type, values } = data;
+  const { type } = data;
   if (familyOf(type) === 'string') {
     const cells = cellReader(data);
     const quote = holdsJsonText(field) ? embed : JSON.stringify;
@@ -34,7 +42,7 @@ function printer(field: Field, data: Data): Print {
     };
   }
   const isDouble = DataType.isFloat(type) && type.precision === Precision.DOUBLE;
-  const print = isDouble ? (row: number) => printNumber(values[row]) : nestedPrinter(data);
+  const print = isDouble ? doublePrinter(data) : nestedPrinter(data);
   if (!print) return jsonOf(data);
   return data.nullCount === 0 ? print : (row) => (data.getValid(row) ? print(row) : 'null');
 }

@@ -1,15 +1,22 @@
 import {
+  Binary,
   Data,
   DataType,
   DateDay,
   DateUnit,
+  Dictionary,
   IntervalUnit,
+  Precision,
   TimeMillisecond,
   Timestamp,
   TimeUnit,
+  Utf8,
   Vector,
+  vectorFromArray,
 } from 'apache-arrow';
 import type { Batch } from '../../engine/batch.js';
+import { isView } from '../../engine/read/bytes.js';
+import { take } from '../../engine/take.js';
 import { DataError } from '../../udf/errors.js';
 import { findType, mapType, retype, withType } from '../arrow/types.js';
 
@@ -20,10 +27,20 @@ const DAY_MS = 86_400_000n;
  * integers, which other tools then show as such, so they become the nearest type that Parquet has.
  */
 function storedType(type: DataType): DataType {
+  if (DataType.isDictionary(type)) return storedDictionary(type);
   if (DataType.isDate(type) && type.unit === DateUnit.MILLISECOND) return new DateDay();
   if (DataType.isTime(type) && type.unit === TimeUnit.SECOND) return new TimeMillisecond();
   const inSeconds = DataType.isTimestamp(type) && type.unit === TimeUnit.SECOND;
   return inSeconds ? new Timestamp(TimeUnit.MILLISECOND, type.timezone) : type;
+}
+
+/** The encoder takes no dictionary of views, as Polars' categories are, and none of these small types reads back. */
+function storedDictionary(type: Dictionary): DataType {
+  const { dictionary: values, indices, id, isOrdered } = type;
+  if (DataType.isUtf8View(values)) return new Dictionary(new Utf8(), indices, id, isOrdered);
+  if (DataType.isBinaryView(values)) return new Dictionary(new Binary(), indices, id, isOrdered);
+  const isHalf = DataType.isFloat(values) && values.precision === Precision.HALF;
+  return isHalf || DataType.isBool(values) || DataType.isNull(values) ? values : type;
 }
 
 function hasNoForm(type: DataType): boolean {
@@ -55,12 +72,13 @@ export function storable(batch: Batch, file: string): Batch {
 function convert(data: Data, refuse: (what: string) => never): Data {
   const type = mapType(data.type, storedType);
   if (type === data.type) return data;
-  if (type.children || data.dictionary) {
-    const children = data.children.map((child) => convert(child, refuse));
-    const converted = retype(data, type, children);
-    converted.dictionary &&= new Vector(converted.dictionary.data.map((chunk) => convert(chunk, refuse)));
-    return converted;
-  }
+  if (data.dictionary) return convertDictionary(data, type, refuse);
+  if (type.children)
+    return retype(
+      data,
+      type,
+      data.children.map((child) => convert(child, refuse)),
+    );
   const wide = DataType.isTimestamp(type);
   const values = wide ? new BigInt64Array(data.length) : new Int32Array(data.length);
   for (let row = 0; row < data.length; row++) {
@@ -72,4 +90,17 @@ function convert(data: Data, refuse: (what: string) => never): Data {
     if (BigInt(values[row]) !== value) refuse('a time too far from 1970');
   }
   return new Data(type, data.offset, data.length, data.nullCount, [undefined, values, data.nullBitmap]);
+}
+
+function convertDictionary(data: Data, type: DataType, refuse: (what: string) => never): Data {
+  const values = data.dictionary!;
+  if (!DataType.isDictionary(type)) {
+    const keyOf = (_: unknown, row: number) => (data.getValid(row) ? Number(data.values[row]) : -1);
+    return take(vectorFromArray([...values], type).data[0], Int32Array.from({ length: data.length }, keyOf));
+  }
+  const converted = retype(data, type);
+  converted.dictionary = isView(values.type)
+    ? vectorFromArray([...values], type.dictionary)
+    : new Vector(values.data.map((chunk) => convert(chunk, refuse)));
+  return converted;
 }
