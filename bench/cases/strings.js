@@ -55,6 +55,14 @@ export default [
             frame.select(pl.col('name').str.split(', ').lst.last().str.split(' ').lst.first().alias('out')),
           digest,
         ),
+      async 'Polars, callback'() {
+        const [{ titleOf }, { default: pl }] = [
+          await import('../formulas/compute.ts'),
+          await import('nodejs-polars'),
+        ];
+        const column = pl.Series('name', names(), pl.String);
+        return { run: () => column.mapElements(titleOf), digest: (result) => digest(result.toArray()) };
+      },
     },
     targets: [{ of: 'autoudf', to: 'The function alone', atMost: 1.2 }],
   },

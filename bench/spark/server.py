@@ -23,8 +23,8 @@ COLUMNS = {
         "pmod(hash(id, 3), 1000) / 100 AS shipping",
     ],
     "title": [
-        f"concat('F', hex(hash(id, 1)), ', ', {TITLES}[pmod(hash(id, 2), 6)], ' G', hex(hash(id, 3)), ' ', id)"
-        " AS name"
+        f"concat('F', hex(hash(id, 1)), ', ', {TITLES}[pmod(hash(id, 2), 6)], ' G', hex(hash(id, 3)),"
+        " ' ', id) AS name"
     ],
 }
 

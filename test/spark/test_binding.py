@@ -58,7 +58,11 @@ def test_what_cannot_be_distributed_is_refused(prices, name, code, fix):
 
 @pytest.mark.parametrize(
     ("column", "code"),
-    [("'3'", "TYPE_MISMATCH"), ("parse_json('3')", "UNSUPPORTED_TYPE"), ("interval 1 year", "UNSUPPORTED_TYPE")],
+    [
+        ("'3'", "TYPE_MISMATCH"),
+        ("parse_json('3')", "UNSUPPORTED_TYPE"),
+        ("interval 1 year", "UNSUPPORTED_TYPE"),
+    ],
 )
 def test_a_column_of_another_type_is_refused(spark, column, code):
     assert refusal(spark.sql(f"SELECT {column} AS price"), only=["doubled"]).code == code

@@ -55,6 +55,8 @@ def test_what_to_install(tmp_path):
         ({"JAVA_HOME": str(tmp_path)}, "Install Java 17"),
         ({"PYSPARK_PYTHON": str(tmp_path / "bare/bin/python")}, 'pip install "pyspark[sql]"'),
     ]:
-        done = subprocess.run(command(tmp_path), capture_output=True, text=True, env={**os.environ, **lacking})
+        done = subprocess.run(
+            command(tmp_path), capture_output=True, text=True, env={**os.environ, **lacking}
+        )
         assert done.returncode == 1
         assert advice in done.stderr and "Traceback" not in done.stderr

@@ -18,7 +18,9 @@ def folder(tmp_path, monkeypatch):
     for name in ("node_modules", "bin", "conf"):
         (tmp_path / name).mkdir()
     (tmp_path / "node_modules/autoudf").symlink_to(ROOT)
-    (tmp_path / "bin/autoudf").write_text('#!/bin/sh\nexec node node_modules/autoudf/dist/src/cli/main.js "$@"\n')
+    (tmp_path / "bin/autoudf").write_text(
+        '#!/bin/sh\nexec node node_modules/autoudf/dist/src/cli/main.js "$@"\n'
+    )
     (tmp_path / "bin/autoudf").chmod(0o755)
     (tmp_path / "conf/spark-defaults.conf").write_text("".join(f"{k} {v}\n" for k, v in SETTINGS.items()))
     monkeypatch.setenv("PATH", str(tmp_path / "bin"), prepend=os.pathsep)

@@ -79,7 +79,9 @@ def executor_of(node):
 
 
 @pytest.mark.parametrize(
-    "victim", [lambda node: node, lambda node: processes()[node][0], executor_of], ids=["node", "python", "executor"]
+    "victim",
+    [lambda node: node, lambda node: processes()[node][0], executor_of],
+    ids=["node", "python", "executor"],
 )
 def test_a_kill_in_mid_job_loses_and_doubles_no_row(spark, tmp_path, victim):
     # Late in the last partition: the task has sent batches, and its executor holds finished shuffle files.

@@ -88,13 +88,21 @@ def test_csv_to_parquet_and_back(run, tmp_path):
     assert table["id"][0] == 2**53 + 1
 
     run(tmp_path / "out", tmp_path / "back", to="tsv")
-    assert parts(tmp_path / "back", "tsv") == [run_locally(FORMULAS, tmp_path / "local.parquet", "--to", "tsv")]
+    assert parts(tmp_path / "back", "tsv") == [
+        run_locally(FORMULAS, tmp_path / "local.parquet", "--to", "tsv")
+    ]
 
 
 def test_read_options_and_gzip(run, tmp_path):
     text = "Report\nzip;price;note\n1;1.234,5;café\n2;-;x\nTotal;1.234,5;\n"
     source = write(tmp_path / "in.csv.gz", gzip.compress(text.encode("cp1252")))
-    options = {"encoding": "windows-1252", "decimal": ",", "skipRows": 1, "skipFooter": 1, "nullValues": ["-"]}
+    options = {
+        "encoding": "windows-1252",
+        "decimal": ",",
+        "skipRows": 1,
+        "skipFooter": 1,
+        "nullValues": ["-"],
+    }
     run(source, tmp_path / "out.csv.gz", readOptions=options, gzip=True)
     [part] = (tmp_path / "out.csv.gz").glob("part-*.csv.gz")
     assert gzip.decompress(part.read_bytes()).decode() == (
@@ -175,7 +183,9 @@ def test_refusals(run, tmp_path):
     assert "does not exist" in refused("READ_FAILED", run, tmp_path / "absent.csv", out)
     assert "Rename" in refused("INVALID_USAGE", run, write(tmp_path / "_a.csv", HEADER), out)
     assert "--from" in refused("INVALID_USAGE", run, write(tmp_path / "a.json", "[]"), out)
-    assert "UTF-16" in refused("INVALID_ENCODING", run, write(tmp_path / "w.csv", HEADER.encode("utf-16")), out)
+    assert "UTF-16" in refused(
+        "INVALID_ENCODING", run, write(tmp_path / "w.csv", HEADER.encode("utf-16")), out
+    )
     assert "--col" in refused("UNBOUND_PARAMETER", run, write(tmp_path / "b.csv", "zip,prize,note\n"), out)
     write(tmp_path / "keyed/year=2026/a.csv", HEADER)
     assert "column=value" in refused("INVALID_USAGE", run, tmp_path / "keyed", out)

@@ -134,7 +134,9 @@ def test_revenue_and_profit_over_many_batches_and_empty_partitions(spark, tmp_pa
         "if(id % 11 = 0, null, 0.1D) AS packaging",
         "id % 3 AS labour",
     )
-    step = autoudf.derive(SALES / "formulas.ts", args={"taxRate": 0.25}, cols={"costs": ["packaging", "labour"]})
+    step = autoudf.derive(
+        SALES / "formulas.ts", args={"taxRate": 0.25}, cols={"costs": ["packaging", "labour"]}
+    )
     result = frame.transform(step).toArrow()
 
     pq.write_table(frame.toArrow(), tmp_path / "sales.parquet")

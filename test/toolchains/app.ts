@@ -40,12 +40,16 @@ export function app({ parent = inject('tools'), compilerOptions = {} } = {}) {
   return p;
 }
 
-/** With `yes=false`, npx fails on a tool that is not installed instead of fetching one. */
+/**
+ * With `yes=false`, npx fails on a tool that is not installed instead of fetching one.
+ * On an uncaught error Node prints the line of source, which in a minified bundle overflows a pipe and holds
+ * the text of every message. So the output goes to a file, and such lines are dropped.
+ */
 export function shell(p: Project, commands: string, env = {}) {
-  const { status, stdout, stderr } = p.exec('bash', ['-ec', commands], {
+  const { status } = p.exec('bash', ['-ec', `exec >output.log 2>&1\n${commands}`], {
     env: { npm_config_yes: 'false', NODE_ENV: undefined, ...env },
   });
-  return { status, output: stdout + stderr };
+  return { status, output: p.read('output.log').replace(/^.{2000,}$/gm, '') };
 }
 
 /** Installs packages in a folder of their own. */
