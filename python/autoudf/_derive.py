@@ -99,7 +99,7 @@ def derive(
         "file": path.name,
         "args": encode_arguments({} if args is None else args, {} if cols is None else cols),
         "options": {"strict": strict, "onError": on_error, **({} if only is None else {"only": list(only)})},
-        "advice": "code",
+        "advice": "python",
     }
     return Derivation(bundle_of(path), job)
 

@@ -12,13 +12,13 @@ import pyarrow as pa
 from pyspark import cloudpickle
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as f
-from pyspark.sql.types import StringType, StructField, StructType
+from pyspark.sql.types import StringType, StructField, StructType, YearMonthIntervalType
 
 from ._errors import BindError
 from ._node import SCHEMA, Frame, Json, exchange
 from ._tally import Tally
 from ._task import Task, schema_bytes
-from ._types import arrow_type, carried_type, spark_type
+from ._types import arrow_type, carried_type, in_transit, spark_type
 
 # Executors get our code with the task, and so need not install it.
 cast(Any, cloudpickle).register_pickle_by_value(sys.modules[__name__.rpartition(".")[0]])
@@ -44,17 +44,12 @@ class SettledJob:
         else:
             made, fields = self._columns(given)
         task = Task(self.bundle, self.job, [field.name for field in given], made, tally)
-        schema = StructType(
-            [
-                StructField(f"_{i}", each.dataType, each.nullable, each.metadata)
-                for i, each in enumerate(fields)
-            ]
-        )
         # Arrow loses the number of rows of a batch with no columns.
         source = frame if frame.columns else frame.select(f.lit(0))
-        numbered = source.toDF(*(f"_{i}" for i in range(len(source.columns))))
+        sent = _recast(source, [in_transit(field) for field in source.schema.fields])
         function: Any = task.__call__
-        return numbered.mapInArrow(function, schema).toDF(*(field.name for field in fields))
+        received = sent.mapInArrow(function, _numbered([in_transit(field) for field in fields]))
+        return _recast(received, fields).toDF(*(field.name for field in fields))
 
     def _columns(self, given: list[StructField]) -> tuple[pa.Schema, list[StructField]]:
         positions = range(len(self.result)) if "read" in self.job else self.job["settled"]["outputs"]
@@ -65,6 +60,23 @@ class SettledJob:
         for position, (name, carried) in zip(positions, made, strict=True):
             fields[position] = StructField(name, spark_type(carried))
         return pa.schema(made), [fields[position] for position in range(len(fields))]
+
+
+def _numbered(fields: list[StructField]) -> StructType:
+    return StructType(
+        [StructField(f"_{i}", each.dataType, each.nullable, each.metadata) for i, each in enumerate(fields)]
+    )
+
+
+def _recast(frame: DataFrame, fields: list[StructField]) -> DataFrame:
+    """The columns in these fields' types, named by position."""
+    schema = _numbered(fields)
+    casts = {
+        new.name: f.col(new.name).cast(new.dataType).alias(new.name, metadata=new.metadata)
+        for old, new in zip(frame.schema.fields, schema.fields, strict=True)
+        if isinstance(old.dataType, YearMonthIntervalType) != isinstance(new.dataType, YearMonthIntervalType)
+    }
+    return frame.toDF(*schema.names).select([casts.get(name, f.col(name)) for name in schema.names])
 
 
 def settle(bundle: bytes, job: Json, frames: Iterable[Frame]) -> SettledJob:

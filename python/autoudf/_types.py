@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+
 import pyarrow as pa
 from pyspark.sql import types as t
 from pyspark.sql.pandas.types import from_arrow_type
@@ -76,3 +78,26 @@ def carried_type(name: str, made: pa.DataType) -> pa.DataType:
 
 def spark_type(carried: pa.DataType) -> t.DataType:
     return from_arrow_type(carried, prefer_timestamp_ntz=True)
+
+
+def in_transit(field: t.StructField) -> t.StructField:
+    """The form in which a column passes through Arrow. PySpark has none for an interval of months."""
+    if isinstance(field.dataType, t.YearMonthIntervalType):
+        return t.StructField(field.name, t.IntegerType(), field.nullable, field.metadata)
+    if not _has_arrow_form(field.dataType):
+        raise BindError(
+            "UNSUPPORTED_TYPE",
+            f"The column {json.dumps(field.name)} is {field.dataType.simpleString()}, which PySpark cannot "
+            "pass through Arrow. Drop it, or cast it to a plain type first.",
+        )
+    return field
+
+
+def _has_arrow_form(spark: t.DataType) -> bool:
+    if isinstance(spark, t.ArrayType):
+        return _has_arrow_form(spark.elementType)
+    if isinstance(spark, t.MapType):
+        return _has_arrow_form(spark.keyType) and _has_arrow_form(spark.valueType)
+    if isinstance(spark, t.StructType):
+        return all(_has_arrow_form(field.dataType) for field in spark.fields)
+    return not isinstance(spark, t.YearMonthIntervalType | t.CalendarIntervalType)

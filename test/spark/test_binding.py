@@ -41,6 +41,12 @@ def test_a_bind_error_arrives_before_any_job(spark):
     assert pickle.loads(pickle.dumps(error)).code == error.code
 
 
+@pytest.mark.parametrize("column", ["array(interval 1 year)", "make_interval(1, 2, 3)"])
+def test_a_column_that_cannot_pass_through_is_named(spark, column):
+    error = refusal(spark.range(1).selectExpr("1 AS price", f"{column} AS odd"), only=["doubled"])
+    assert error.code == "UNSUPPORTED_TYPE" and '"odd"' in str(error)
+
+
 def test_advice_is_written_in_python(spark):
     error = refusal(spark.range(1).selectExpr("1 AS prize"), only=["doubled"])
     assert 'cols={"price": "prize"}' in str(error)

@@ -158,6 +158,7 @@ def test_columns_that_no_formula_reads_stay_exact(spark):
         "timestamp_ntz'2026-03-08 02:30:00.000001' AS twin",
         "interval '1 02:03:04.000005' day to second AS span",
         "interval '1-2' year to month AS months",
+        "interval '-3' year AS years",
         "parse_json('{\"a\": [1]}') AS variant",
         "'a' COLLATE UTF8_LCASE AS collated",
         "named_struct('x y', array(map(1, null))) AS nested",
@@ -178,9 +179,9 @@ def test_columns_that_no_formula_reads_stay_exact(spark):
 def test_odd_names_bind_and_steps_chain(spark):
     frame = spark.createDataFrame([(2.0,)], ["unit.`price`"])
     first = autoudf.derive(FIXTURES / "binding.ts", only=["doubled"], cols={"price": "unit.`price`"})
-    second = autoudf.derive(FIXTURES / "binding.ts", only=["taxed"], cols={"price": "doubled"})
-    row = frame.transform(first).transform(second).first()
-    assert row.asDict() == {"unit.`price`": 2, "doubled": 4, "taxed": 2}
+    second = autoudf.derive(FIXTURES / "binding.ts", only=["taxed"], args={"taxRate": 0.25})
+    row = frame.transform(first).withColumnRenamed("doubled", "price").transform(second).first()
+    assert row.asDict() == {"unit.`price`": 2, "price": 4, "taxed": 1}
 
 
 def test_a_formula_that_reads_no_column(spark):
