@@ -103,7 +103,7 @@ export default [
     name: 'revenue',
     title: '`price * quantity + shipping`, 5M rows',
     chart: true,
-    runs: 9,
+    runs: 19,
     prepare: buildC,
     contestants: {
       autoudf: () => revenueOurs(sales()),
@@ -139,7 +139,7 @@ export default [
     name: 'chain',
     title: 'Five chained formulas with a branch, last one kept, 5M rows',
     chart: true,
-    runs: 9,
+    runs: 19,
     prepare: buildC,
     contestants: {
       autoudf: () => chainOurs(),
@@ -170,7 +170,7 @@ export default [
   {
     name: 'revenue-nulls',
     title: '`price * quantity + shipping` with a tenth of each column null, 5M rows',
-    runs: 9,
+    runs: 19,
     contestants: {
       autoudf: () => revenueOurs(withNulls(sales())),
       Polars: () => polars(withNulls(sales()), revenuePolars),
@@ -181,7 +181,7 @@ export default [
   {
     name: 'profit',
     title: 'Profit over `cols` of four, 5M rows',
-    runs: 9,
+    runs: 19,
     contestants: {
       autoudf: () =>
         ours(
@@ -197,7 +197,7 @@ export default [
   },
   {
     name: 'small',
-    title: '`derive` on 10 rows, 10,000 times',
+    title: '`derive` on 10 rows, 1,000 times',
     contestants: {
       autoudf: async () => repeated(await revenueOurs(salesColumns(10))),
       Polars: async () => repeated(await polars(salesColumns(10), revenuePolars)),
@@ -218,7 +218,7 @@ export default [
 function repeated({ run, digest }) {
   return {
     run() {
-      for (let call = 1; call < 10_000; call++) run();
+      for (let call = 1; call < 1000; call++) run();
       return run();
     },
     digest,

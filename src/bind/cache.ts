@@ -5,12 +5,15 @@ const ENTRIES_PER_OWNER = 32;
  * means that a cache never keeps a discarded function's closure alive for long.
  */
 export class OwnedCache<Value> {
-  readonly #owners = new WeakMap<object, Map<string, Value>>();
+  readonly #owners = new WeakMap<object, { entries: Map<string, Value>; latest?: [string, Value] }>();
 
   get(owner: object, key: string, make: () => Value): Value {
-    let entries = this.#owners.get(owner);
-    if (!entries) this.#owners.set(owner, (entries = new Map()));
+    let owned = this.#owners.get(owner);
+    if (!owned) this.#owners.set(owner, (owned = { entries: new Map() }));
+    const { entries, latest } = owned;
+    if (latest?.[0] === key) return latest[1];
     const value = entries.get(key) ?? make();
+    owned.latest = [key, value];
     entries.delete(key);
     entries.set(key, value);
     if (entries.size > ENTRIES_PER_OWNER) entries.delete(entries.keys().next().value!);

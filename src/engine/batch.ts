@@ -25,3 +25,11 @@ export const COMPUTED = 'autoudf.computed';
 export function sliceBatch(batch: Batch, start: number, length: number): Batch {
   return { ...batch, length, columns: batch.columns.map((column) => column.slice(start, length)) };
 }
+
+/** The batch in slices of at most this many rows. */
+export function slicesOf(batch: Batch, rows: number): Batch[] {
+  if (batch.length <= rows) return [batch];
+  return Array.from({ length: Math.ceil(batch.length / rows) }, (_, i) =>
+    sliceBatch(batch, i * rows, Math.min(rows, batch.length - i * rows)),
+  );
+}

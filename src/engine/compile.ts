@@ -26,11 +26,11 @@ export function loopKernel(stage: Stage, work: Work): Kernel {
   const fns = work.callees.map((callee) => callee.fn);
   const shape = shapeOf(work);
   // Column types are in the key, although the source does not show them, so that each loop sees one kind of array.
-  const variant = JSON.stringify([
-    shape,
-    fns.map(identityOf),
-    work.feeds.map(({ data }) => String(data.type)),
-  ]);
+  let variant = shape.hasNulls ? 'nulls' : '';
+  work.feeds.forEach(({ data }, f) => (variant += `,${data.type}${shape.direct[f] ? 'd' : ''}`));
+  fns.forEach(
+    (fn, t) => (variant += `;${identityOf(fn)}${shape.hasSelf[t] ? 's' : ''}${shape.hasMemo[t] ? 'm' : ''}`),
+  );
   return byStage.get(stage, variant, () => {
     const source = generateLoop(stage, shape);
     const details = stage.tasks.map(({ step }) => [

@@ -38,7 +38,9 @@ function programFor(stage: Stage, { types, hasNulls, constants }: Workload): Pro
     ),
     hasNulls,
   };
-  return programs.get(stage, JSON.stringify(inputs), () => lowerStage(stage, inputs));
+  return programs.get(stage, `${inputs.feeds};${inputs.constants};${hasNulls}`, () =>
+    lowerStage(stage, inputs),
+  );
 }
 
 /** How a stage of row UDFs runs on one batch, and why. */

@@ -67,7 +67,10 @@ function kernelFor(stage: Stage, work: Work, rows: number, forced: RowPath | und
   };
   const choice = choosePath(stage, workload, forced);
   if (choice.path === 'simd') return simdKernel(choice.program);
-  return choice.path === 'loop' ? loopKernel(stage, work) : interpreter(stage);
+  const kernel = choice.path === 'loop' ? loopKernel(stage, work) : interpreter(stage);
+  return (_, start, end) => {
+    for (let row = start; row < end; row += BLOCK_ROWS) kernel(work, row, Math.min(row + BLOCK_ROWS, end));
+  };
 }
 
 /** Runs a stage of row UDFs over every batch. */
@@ -93,8 +96,7 @@ export function runRows(stage: Stage, context: Context): void {
       ),
       fail: failureHandler(stage, context, context.firstRow + start),
     };
-    const kernel = kernelFor(stage, work, length, context.path);
-    for (let row = 0; row < length; row += BLOCK_ROWS) kernel(work, row, Math.min(row + BLOCK_ROWS, length));
+    kernelFor(stage, work, length, context.path)(work, 0, length);
     start += length;
   });
   outputs.forEach((output, t) => {

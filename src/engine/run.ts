@@ -10,9 +10,15 @@ import { stagesOf } from './stages.js';
 /** Runs a plan. Gives each output, in the plan's order, as one chunk per batch. */
 export function runPlan(binding: Binding, batches: Batches, options: RunOptions): (readonly Data[])[] {
   const { plan } = binding;
+  // Spreading these into the context would cost more than ten rows do.
+  const { series, firstRow, tally, into, path } = options;
   const results: Context['results'] = [];
   const context: Context = {
-    ...options,
+    series,
+    firstRow,
+    tally,
+    into,
+    path,
     binding,
     results,
     lengths: batches.map((batch) => batch.length),

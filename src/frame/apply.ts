@@ -18,7 +18,7 @@ export function apply<F extends AnyUdf>(
   options?: Omit<DeriveOptions, 'only' | 'into'>,
 ): Series<NonNullable<ResultOf<F>>> {
   const derivation = new Derivation([formulaOf(udf)], args, options);
-  const [{ name, chunks }] = derivation.compute(DataFrame.from(data).batches);
+  const [{ name, chunks }] = derivation.compute(derivation.cut(DataFrame.from(data).batches));
   derivation.finish();
   return new Series(name, chunks);
 }

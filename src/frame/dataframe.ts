@@ -122,7 +122,7 @@ export class DataFrame<out Row extends object = UnknownRow> {
   }
 
   #run<Result extends object>(derivation: Derivation, verb: 'derive' | 'filter'): DataFrame<Result> {
-    const batches = derivation[verb](this.batches);
+    const batches = derivation[verb](derivation.cut(this.batches));
     derivation.finish();
     return new DataFrame(batches);
   }

@@ -16,6 +16,7 @@ import { checkArgs, checkOptions, isObject, isTextList, type OptionRules } from 
 import type { ValueType } from '../udf/record.js';
 import { columnIndex } from './columns.js';
 import { intoBuffers } from './into.js';
+import { inShortBatches } from './rows.js';
 import { SERIES_CODEC } from './series.js';
 
 export interface DeriveOptions<Only extends string = string> {
@@ -85,6 +86,12 @@ export class Derivation {
     return binding;
   }
 
+  /** A whole table in the batches that suit this job. Series UDFs and `into` work on unbroken columns. */
+  cut(batches: Batches): Batches {
+    const whole = this.options.into || this.formulas.some(({ definition }) => definition.mode === 'series');
+    return whole ? batches : inShortBatches(batches);
+  }
+
   /** Just the outputs, each as one chunk per batch. @param firstRow The number that messages give the first row. */
   compute(batches: Batches, firstRow = 0): { name: string; chunks: readonly Data[] }[] {
     const binding = this.bind(batches[0].fields);
@@ -109,7 +116,7 @@ export class Derivation {
       fields[index] = new Field(name, chunks[0].type, true, new Map([[COMPUTED, 'true']]));
       chunks.forEach((chunk, batch) => (columns[batch][index] = chunk));
     }
-    return batches.map((batch, i) => ({ ...batch, fields, columns: columns[i] }));
+    return batches.map(({ length, metadata }, i) => ({ fields, length, columns: columns[i], metadata }));
   }
 
   /** The rows on which the one formula gives true. */

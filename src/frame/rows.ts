@@ -1,4 +1,4 @@
-import { countRows, sliceBatch, type Batch, type Batches } from '../engine/batch.js';
+import { countRows, sliceBatch, slicesOf, type Batch, type Batches } from '../engine/batch.js';
 import { blankObject } from '../engine/read/nested.js';
 import { eachValue } from '../engine/values.js';
 import { usageError } from '../udf/errors.js';
@@ -27,4 +27,21 @@ export function toRows(batches: Batches): Record<string, unknown>[] {
     eachValue(name, columnChunks(batches, i), (value, row) => (rows[row][name] = value)),
   );
   return rows;
+}
+
+/** The allocator maps a block of tens of megabytes anew each time, at a fault for each page. Small ones it reuses. */
+const LONG_ROWS = 1 << 21;
+const SHORT_ROWS = 1 << 16;
+const cut = new WeakMap<Batches, Batches>();
+
+/** The same rows with very long batches cut up, so that the columns made for them come in smaller blocks. */
+export function inShortBatches(batches: Batches): Batches {
+  if (batches.every(({ length }) => length <= LONG_ROWS)) return batches;
+  // Kept, since each new slice has to count its nulls.
+  if (!cut.has(batches))
+    cut.set(
+      batches,
+      batches.flatMap((batch) => slicesOf(batch, SHORT_ROWS)),
+    );
+  return cut.get(batches)!;
 }

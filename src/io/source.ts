@@ -1,4 +1,4 @@
-import { sliceBatch, type Batch } from '../engine/batch.js';
+import { slicesOf, type Batch } from '../engine/batch.js';
 import { warnOnConsole } from '../frame/derivation.js';
 import { checkOptions } from '../udf/options.js';
 import { READ_OPTIONS, refuseIdleOptions, pathText } from './check-options.js';
@@ -54,12 +54,7 @@ const SLICE_ROWS = 1 << 16;
 
 /** Cuts large batches, so that what is made from each stays small. */
 export async function* inSlices(batches: AsyncIterable<Batch> | Iterable<Batch>, rows = SLICE_ROWS) {
-  for await (const batch of batches) {
-    if (batch.length <= rows) yield batch;
-    else
-      for (let at = 0; at < batch.length; at += rows)
-        yield sliceBatch(batch, at, Math.min(rows, batch.length - at));
-  }
+  for await (const batch of batches) yield* slicesOf(batch, rows);
 }
 
 export async function collect<T>(items: AsyncIterable<T>): Promise<T[]> {

@@ -84,18 +84,19 @@ function registerCall(database: Database, formula: Formula, calls: readonly Call
   // DuckDB lets no alias of a volatile call be used again. Most UDFs that are not known to be pure are
   // pure all the same, so such a call is let through, and each chunk is run twice to see that it repeats.
   const onTrial = calls.some((call) => call.repeated) && calls.every((call) => call.readsColumn);
-  const bindings = new Map<string, Binding>();
+  const bindings = new WeakMap<object, Binding>();
   return registerScalar(database, {
     name: formula.name,
     returns: type,
     volatile: !onTrial && (!pure || tally !== undefined),
     compute(chunk) {
-      const key = chunk.fields.map((field) => String(field.type)).join();
+      const key = chunk.fields;
       if (!bindings.has(key)) bindings.set(key, bind([tied], chunk.fields, job.args, job.settings));
       const result = runChunk(bindings.get(key)!, chunk, tally);
       if (pure || !onTrial) return result;
+      const first = toValues(formula.name, [result]);
       const again = runChunk(bindings.get(key)!, chunk, tally && new FailureTally());
-      if (isDeepStrictEqual(toValues(formula.name, [result]), toValues(formula.name, [again]))) return result;
+      if (isDeepStrictEqual(first, toValues(formula.name, [again]))) return again;
       const problem =
         'it gave two results for the same arguments, and DuckDB calls it again wherever its alias is used. Compute it in a subquery or a WITH clause, and use the alias outside.';
       throw refusal(formula, 'IMPURE_UDF', problem);

@@ -16,6 +16,8 @@ export interface Decoder {
   readonly type: DataType;
   /** @param parent The rows in which the enclosing struct or array is not null. */
   read(vector: Vector, length: number, parent?: Mask): Data;
+  /** Like `read`, but the data stays in DuckDB's memory, and must not outlive the callback that got the vector. */
+  peek?(vector: Vector, length: number): Data;
 }
 
 interface Parts {
@@ -232,5 +234,12 @@ export function decoderOf(logical: LogicalType, column: string): Decoder {
   }
   const type: DataType | undefined = SAME_LAYOUT[name as keyof typeof SAME_LAYOUT];
   if (!type) throw unfit(column, `is ${name}, which has no Arrow type here`);
-  return decoder(type, (vector, length) => ({ values: slots(type, vector, length) }));
+  const inPlace = decoder(type, (vector, length) => {
+    const bytes = duck.vector_get_data(vector, length * type.ArrayType.BYTES_PER_ELEMENT);
+    return { values: new type.ArrayType(bytes.buffer, bytes.byteOffset, length) };
+  });
+  return {
+    ...decoder(type, (vector, length) => ({ values: slots(type, vector, length) })),
+    peek: inPlace.read,
+  };
 }

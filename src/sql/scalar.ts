@@ -1,4 +1,6 @@
+import type { DataChunk } from '@duckdb/node-bindings';
 import { Field, type Data, type DataType } from 'apache-arrow';
+import { isFloat64 } from '../bind/arrow-types.js';
 import type { Binding } from '../bind/bind.js';
 import type { Batch } from '../engine/batch.js';
 import { FailureTally } from '../engine/failures.js';
@@ -7,7 +9,7 @@ import type { Derivation } from '../frame/derivation.js';
 import { SERIES_CODEC } from '../frame/series.js';
 import { DataError, UdfError } from '../udf/errors.js';
 import type { Database } from './database.js';
-import { decoderOf } from './decode.js';
+import { decoderOf, type Decoder } from './decode.js';
 import { duck } from './duckdb.js';
 import { encoderOf } from './encode.js';
 import { quoted } from './identifiers.js';
@@ -23,6 +25,22 @@ export interface Scalar {
   compute(chunk: Batch): Data;
 }
 
+/** The arguments at one place in the query, whose types are the same in every chunk. */
+interface Layout {
+  readonly fields: readonly Field[];
+  readonly decoders: readonly Decoder[];
+}
+
+function layoutOf(chunk: DataChunk, name: string): Layout {
+  const decoders = Array.from({ length: duck.data_chunk_get_column_count(chunk) }, (_, i) =>
+    decoderOf(
+      duck.vector_get_column_type(duck.data_chunk_get_vector(chunk, i)),
+      `${argumentName(i)} of ${name}`,
+    ),
+  );
+  return { decoders, fields: decoders.map(({ type }, i) => new Field(argumentName(i), type, true)) };
+}
+
 /**
  * Gives the function's private name, quoted. It takes any arguments, nulls included, so that
  * DuckDB casts and skips nothing and our own rules decide.
@@ -35,18 +53,16 @@ export function registerScalar(database: Database, { name, returns, volatile, co
   duck.scalar_function_set_special_handling(scalar);
   duck.scalar_function_set_return_type(scalar, result.logical);
   if (volatile) duck.scalar_function_set_volatile(scalar);
+  duck.scalar_function_set_init(scalar, (info) => duck.scalar_function_init_set_state(info, {}));
   duck.scalar_function_set_function(
     scalar,
-    database.guard(duck.scalar_function_set_error, (_, chunk, output) => {
+    database.guard(duck.scalar_function_set_error, (info, chunk, output) => {
       const length = duck.data_chunk_get_size(chunk);
-      const columns = Array.from({ length: duck.data_chunk_get_column_count(chunk) }, (_, i) => {
-        const vector = duck.data_chunk_get_vector(chunk, i);
-        return decoderOf(duck.vector_get_column_type(vector), `${argumentName(i)} of ${name}`).read(
-          vector,
-          length,
-        );
-      });
-      const fields = columns.map(({ type }, i) => new Field(argumentName(i), type, true));
+      const site = duck.scalar_function_get_state(info) as { layout?: Layout };
+      const { fields, decoders } = (site.layout ??= layoutOf(chunk, name));
+      const columns = decoders.map(({ read, peek = read }, i) =>
+        (length > 0 ? peek : read)(duck.data_chunk_get_vector(chunk, i), length),
+      );
       result.write(output, compute({ fields, length, columns }));
     }),
   );
@@ -59,8 +75,16 @@ export function registerScalar(database: Database, { name, returns, volatile, co
 export const tallyOf = ({ options, tally }: Derivation): FailureTally | undefined =>
   options.onError === 'null' ? tally : undefined;
 
+const numbers = new Float64Array(2048);
+
+function reusedFor({ plan }: Binding, rows: number): Map<number, Float64Array> {
+  const [output] = plan.outputs;
+  const fits = isFloat64(plan.steps[output].type) && rows <= numbers.length;
+  return new Map(fits ? [[output, numbers.subarray(0, rows)]] : []);
+}
+
 /**
- * Runs a plan of one output on one chunk.
+ * Runs a plan of one output on one chunk. The next run may overwrite the result.
  * @param rows The table's number for each row of the chunk. The arguments of a call belong to no table.
  */
 export function runChunk(
@@ -77,7 +101,7 @@ export function runChunk(
       series: SERIES_CODEC,
       firstRow: 0,
       tally: own,
-      into: new Map(),
+      into: reusedFor(binding, chunk.length),
     });
     for (const { formula, count, first } of own?.take() ?? [])
       tally!.add(formula, count, () => renumbered(first));

@@ -150,3 +150,19 @@ describe('verbs', () => {
     expect(String(DataFrame.from({ n: new Float64Array(25) }))).toMatch(/\n\(20 of 25 rows, 1 column\)$/);
   });
 });
+
+test('a very long batch gives every row its own result, null and number', () => {
+  const rows = 2_200_003;
+  const data = Float64Array.from({ length: rows }, (_, i) => i);
+  const nullBitmap = new Uint8Array(Math.ceil(rows / 8)).fill(0b1111_1101);
+  const x = arrow.makeVector(arrow.makeData({ type: new arrow.Float64(), data, nullBitmap }));
+  const frame = DataFrame.from(new arrow.Table({ x }));
+  const doubled = frame
+    .derive({ y: udf((x: number) => 2 * x) })
+    .column('y')
+    .toArray();
+  expect(doubled).toHaveLength(rows);
+  expect(doubled.findIndex((y, i) => y !== (i % 8 === 1 ? null : 2 * i))).toBe(-1);
+  const late = udf((x: number) => (x === 2_200_002 ? BigInt(0.5) : 0n));
+  expect(() => frame.derive({ late })).toThrow('row 2200002');
+});

@@ -133,14 +133,6 @@ export class Graph {
     return [...needed].sort((a, b) => a.local - b.local);
   }
 
-  /** Whether any row's result hangs on a test, which in JavaScript would be a branch. */
-  get branches(): boolean {
-    return this.#needed().some(
-      ({ code }) =>
-        code === OP.select || code === OP.min || code === OP.max || code === OP.and || code === OP.or,
-    );
-  }
-
   /** A module whose function takes the size in bytes of one column, and works on whole words of rows. */
   encode(): Uint8Array<ArrayBuffer> {
     const locals = [...FIXED_LOCALS, ...[...this.#terms.values()].map((term) => (term.isWord ? I32 : V128))];

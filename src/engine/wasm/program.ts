@@ -12,8 +12,8 @@ import {
 
 export const MEMORY_BYTES = 4 << 20;
 
-/** Columns are copied in a block at a time. The whole block should stay in the processor's nearest caches. */
-const BLOCK_BYTES = 64 << 10;
+/** Columns are copied in a block at a time: small enough to stay in the cache, long enough to copy at full speed. */
+const BLOCK_BYTES = 1 << 20;
 const MIN_BLOCK_ROWS = 64;
 /** Engines limit a function to 50,000 locals. */
 const MAX_TERMS = 40_000;
