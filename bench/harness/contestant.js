@@ -3,6 +3,9 @@ const [file, name, who, dir] = process.argv.slice(2);
 const benchCase = (await import(file)).default.find((each) => each.name === name);
 const { run, digest, peakMB, close, timed } = await benchCase.contestants[who](dir);
 
+// Making the data leaves garbage, which the first calls should not have to collect.
+globalThis.gc();
+
 const times = [];
 let result;
 for (let call = 0; call <= (benchCase.runs ?? 5); call++) {

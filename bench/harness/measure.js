@@ -10,7 +10,7 @@ export function median(values) {
 
 async function runOnce(benchCase, who, dir) {
   const child = fork(CONTESTANT, [benchCase.file, benchCase.name, who, dir], {
-    execArgv: ['--import', 'autoudf/register'],
+    execArgv: ['--expose-gc', '--import', 'autoudf/register'],
     cwd: dir,
   });
   let report;

@@ -1,7 +1,7 @@
 import { colOrCols } from '../bind/col.js';
 import { parameterTypes } from '../bind/demands.js';
 import type { Formula } from '../bind/formulas.js';
-import { reachableUdfs } from '../io/pipeline.js';
+import { reachableUdfs } from '../bind/reach.js';
 import { usageError } from '../udf/errors.js';
 import { preview } from '../udf/preview.js';
 import type { ValueType } from '../udf/record.js';

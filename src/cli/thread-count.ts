@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
+import { reachableUdfs } from '../bind/reach.js';
 import type { Derivation } from '../frame/derivation.js';
-import { mayNeedWholeColumns, reachableUdfs } from '../io/pipeline.js';
+import { mayNeedWholeColumns } from '../io/pipeline.js';
 import type { Source } from '../io/source.js';
 import { signatureOf } from '../udf/signature.js';
 import { reportWarning } from './report.js';
@@ -19,7 +20,7 @@ export function threadCount(asked: number | undefined, source: Source, derivatio
   }
   if (asked) return asked;
   const worthwhile = source.format.pieces && (source.input.size ?? 0) >= LEAST_BYTES;
-  const udfs = [...reachableUdfs(derivation.formulas, derivation.args)];
+  const udfs = [...reachableUdfs(derivation.formulas, derivation.args, derivation.options.only)];
   const pure = udfs.every((definition) => signatureOf(definition).pure);
   return worthwhile && pure ? Math.min(availableParallelism(), MOST_UNASKED) : 1;
 }

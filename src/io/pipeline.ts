@@ -1,8 +1,7 @@
-import type { Formula } from '../bind/formulas.js';
+import { reachableUdfs } from '../bind/reach.js';
 import type { Batch, Batches } from '../engine/batch.js';
 import { drop, select } from '../frame/columns.js';
 import type { Derivation } from '../frame/derivation.js';
-import { definitionOf, type Args, type Definition } from '../udf/definition.js';
 import type { ValueType } from '../udf/record.js';
 import { isTextTwin } from './csv/twin.js';
 import type { Needs, Source } from './source.js';
@@ -24,16 +23,8 @@ export async function* runSteps(source: Source, steps: readonly Step[], needs: N
   yield* batches;
 }
 
-/** Every UDF that the formulas could call, those given as arguments included. */
-export function reachableUdfs(formulas: readonly Formula[], args: Args): Set<Definition> {
-  const given = (dictionary: Args) => Object.values(dictionary).flatMap((value) => definitionOf(value) ?? []);
-  const found = new Set([...formulas.map(({ definition }) => definition), ...given(args)]);
-  for (const definition of found) for (const inner of definition.args.flatMap(given)) found.add(inner);
-  return found;
-}
-
-export function mayNeedWholeColumns({ formulas, args }: Derivation): boolean {
-  return [...reachableUdfs(formulas, args)].some(({ mode }) => mode === 'series');
+export function mayNeedWholeColumns({ formulas, args, options }: Derivation): boolean {
+  return [...reachableUdfs(formulas, args, options.only)].some(({ mode }) => mode === 'series');
 }
 
 /** What the steps read of the input's columns. A name stops being the input's once a step replaces it. */

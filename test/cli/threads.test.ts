@@ -76,3 +76,16 @@ test('a Series UDF gets whole columns, and says why it has one thread', () => {
   expect(new Set(lastCells(stdout))).toEqual(new Set([String(ROWS - 1)]));
   expect(stderr).toContain('one thread');
 });
+
+test('only the formulas that --only needs decide whether threads may run', () => {
+  const p = job(
+    `export const top = udf.series((id: Series<number>) => id.max());
+    export const gap = udf((id: number, limit: number) => limit - id);`,
+    { 'in.csv': ids(3) },
+  );
+  const flags = ['--threads', '2', '--only', 'gap'];
+  expect(run(p, ...flags, '--arg', 'limit=5')).toMatchObject({ status: 0, stderr: '' });
+  const { stdout, stderr } = run(p, ...flags, '--col', 'limit=top');
+  expect(lastCells(stdout)).toEqual(['2', '1', '0']);
+  expect(stderr).toContain('one thread');
+});
