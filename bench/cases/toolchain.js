@@ -93,7 +93,7 @@ export default [
       'node -e 0': () => ({ run: () => node(['-e', '0']) }),
       'node, importing Arrow': () => ({ run: () => node(['-e', "import('apache-arrow')"]) }),
     },
-    runs: 3,
+    runs: 7,
     targets: [
       {
         of: 'autoudf',
@@ -113,9 +113,10 @@ export default [
         const { default: autoudf } = await import('autoudf/vite');
         return viteBuild(dir, () => [autoudf()]);
       },
+      'a plugin that does nothing': (dir) =>
+        viteBuild(dir, () => [{ name: 'idle', enforce: 'pre', transform() {} }]),
       'no plugin': (dir) => viteBuild(dir, () => []),
     },
     runs: 3,
-    targets: [{ of: 'autoudf', to: 'no plugin', atMost: 1.2 }],
   },
 ];

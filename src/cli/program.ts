@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
 import { writeStandardOutput } from '../io/standard-output.js';
 import { addFormulaFlags, addOutputFlags, addPair, addReadFlags, wholeNumber } from './flags.js';
+import type * as Run from './run.js';
 import { addSqlCommand } from './sql-command.js';
 
 const FORMULAS = 'a TypeScript or JavaScript file; its exported UDFs and classes run';
@@ -20,6 +22,12 @@ const EXPLAIN_EXAMPLES = `
 Examples:
   autoudf explain formulas.ts sales.csv --col costs=packaging,labour
   autoudf explain formulas.ts sales.csv --mermaid > plan.mmd`;
+
+/** `require` reads hundreds of small modules without the trips to the thread pool that `import` takes. */
+async function loadRun(): Promise<typeof Run> {
+  const canRequire = Reflect.get(process.features, 'require_module') === true;
+  return canRequire ? (createRequire(import.meta.url)('./run.js') as typeof Run) : import('./run.js');
+}
 
 /** Each action loads its own code, so that help and mistakes are answered at once. */
 export function program(): Command {
@@ -52,7 +60,7 @@ export function program(): Command {
     .addHelpText('after', RUN_EXAMPLES)
     .action(async (formulas, input, flags) =>
       flags.spark === undefined && flags.conf === undefined
-        ? (await import('./run.js')).run(formulas, input, flags)
+        ? (await loadRun()).run(formulas, input, flags)
         : (await import('./spark.js')).runOnSpark(formulas, input, flags),
     );
   addReadFlags(addOutputFlags(addFormulaFlags(run)));
