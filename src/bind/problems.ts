@@ -86,10 +86,9 @@ export function problemsError(
     ...findingOf(problem, columns, advice),
   }));
   const names = columns.filter((column) => column.kind === 'column').map((column) => column.name);
-  return bindError(
-    findings,
-    findings.some((finding) => finding.param) ? `Columns: ${listNames(names)}` : undefined,
-  );
+  const context =
+    names.length > 0 ? `Columns: ${listNames(names)}` : 'The input is empty: it has no columns.';
+  return bindError(findings, findings.some((finding) => finding.param) ? context : undefined);
 }
 
 const MAX_FIXES = 4;

@@ -66,12 +66,13 @@ describe('mistakes get an exit status and no stack trace', () => {
     [2, ['run', 'f.ts', 'in.csv', '--arg', 'taxRate=1,5'], '"1,5" is not a number'],
     [2, ['run', 'f.ts', 'in.csv', '--arg', 'costs=1', ...COSTS], 'both --arg and --col'],
     [1, ['run', 'f.ts', 'in.csv'], '--col costs='],
+    [1, ['run', 'f.ts', 'empty.jsonl'], 'The input is empty'],
     [1, ['run', 'f.ts', 'absent.csv'], 'absent.csv'],
     [1, ['run', 'absent.ts', 'in.csv'], 'absent.ts'],
     [1, ['run', 'broken.ts', 'in.csv'], 'broken.ts:1'],
   ])('%i for %j', (status, args, message) => {
     const p = sales();
-    p.write({ 'broken.ts': 'export const = 1;' });
+    p.write({ 'broken.ts': 'export const = 1;', 'empty.jsonl': '' });
     const result = p.autoudf(args);
     expect(result).toMatchObject({ status, stdout: '', stderr: expect.stringContaining(message) });
     expect(result.stderr).not.toMatch(/^\s+at /m);
