@@ -197,7 +197,7 @@ export default [
   },
   {
     name: 'small',
-    title: '`derive` on 10 rows, 1,000 times',
+    title: '`derive` on 10 rows, 10,000 times',
     contestants: {
       autoudf: async () => repeated(await revenueOurs(salesColumns(10))),
       Polars: async () => repeated(await polars(salesColumns(10), revenuePolars)),
@@ -218,7 +218,7 @@ export default [
 function repeated({ run, digest }) {
   return {
     run() {
-      for (let call = 1; call < 1000; call++) run();
+      for (let call = 1; call < 10_000; call++) run();
       return run();
     },
     digest,

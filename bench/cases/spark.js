@@ -9,6 +9,8 @@ const ROWS = 10_000_000;
 /** Relative to the work folder, since a socket's path must be short. */
 const SOCKET = 'spark.sock';
 
+const FLOOR = 'mapInArrow, computing nothing';
+
 const at = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
 async function answer(lines) {
@@ -48,7 +50,7 @@ const contestant = (formula, who) => async () => {
       socket.write(`${JSON.stringify([formula, who])}\n`);
       return JSON.parse(await answer(lines));
     },
-    digest: (result) => result,
+    digest: (result) => (who === FLOOR ? undefined : result),
     close: () => socket.end(),
   };
 };
@@ -59,11 +61,10 @@ const sparkCase = (name, title, formula, timesPandas) => ({
   name,
   title,
   optional: true,
-  rounds: 2,
-  runs: 1,
+  runs: 2,
   prepare: (dir) => (spark ??= startSpark(dir)),
   contestants: Object.fromEntries(
-    ['autoudf', 'pandas_udf', 'Python UDF', 'Python UDF over Arrow'].map((who) => [
+    ['autoudf', 'pandas_udf', 'Python UDF', 'Python UDF over Arrow', FLOOR].map((who) => [
       who,
       contestant(formula, who),
     ]),

@@ -8,6 +8,7 @@ import threading
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 from pyspark.sql import SparkSession
 from pyspark.sql import functions as f
 
@@ -52,6 +53,16 @@ def titles(name: pd.Series) -> pd.Series:
 LOGIC = {"revenue": (revenue, revenues, "double"), "title": (title, titles, "string")}
 
 
+def with_constant(frame, name, returns):
+    """What Spark alone takes to carry the rows to Python and back."""
+    value = 1.0 if returns == "double" else "Mr."
+
+    def add(batches):
+        return (batch.append_column(name, pa.repeat(value, batch.num_rows)) for batch in batches)
+
+    return frame.mapInArrow(add, f"{frame.schema.toDDL()}, {name} {returns}")
+
+
 def run(formula, who):
     path = folder / f"spark-{formula}-{rows}.parquet"
     if not (path / "_SUCCESS").exists():
@@ -60,6 +71,8 @@ def run(formula, who):
     by_row, by_batch, returns = LOGIC[formula]
     if who == "autoudf":
         result = frame.transform(autoudf.derive(FORMULAS, only=[formula]))
+    elif who == "mapInArrow, computing nothing":
+        result = with_constant(frame, formula, returns)
     else:
         peer = {
             "pandas_udf": f.pandas_udf(by_batch, returns),

@@ -1,3 +1,5 @@
+// Most jobs need it, and it loads faster along with this module than on first use.
+import '../io/csv/index.js';
 import { Destination } from '../io/destination.js';
 import { runSteps } from '../io/pipeline.js';
 import { Source } from '../io/source.js';
