@@ -9,6 +9,7 @@ globalThis.gc();
 const times = [];
 let result;
 for (let call = 0; call <= (benchCase.runs ?? 5); call++) {
+  // eslint-disable-next-line no-useless-assignment -- the last result must be free to collect
   result = undefined;
   const start = performance.now();
   result = await run();
