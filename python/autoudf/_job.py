@@ -12,7 +12,7 @@ import pyarrow as pa
 from pyspark import cloudpickle
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as f
-from pyspark.sql.types import StringType, StructField, StructType, YearMonthIntervalType
+from pyspark.sql.types import StringType, StructField, StructType
 
 from ._errors import BindError
 from ._node import SCHEMA, Frame, Json, exchange
@@ -74,7 +74,7 @@ def _recast(frame: DataFrame, fields: list[StructField]) -> DataFrame:
     casts = {
         new.name: f.col(new.name).cast(new.dataType).alias(new.name, metadata=new.metadata)
         for old, new in zip(frame.schema.fields, schema.fields, strict=True)
-        if isinstance(old.dataType, YearMonthIntervalType) != isinstance(new.dataType, YearMonthIntervalType)
+        if old.dataType != new.dataType
     }
     return frame.toDF(*schema.names).select([casts.get(name, f.col(name)) for name in schema.names])
 

@@ -16,14 +16,12 @@ export function reachableUdfs(
   const found = new Set(
     formulas.filter(({ name }) => !only || only.includes(name)).map((each) => each.definition),
   );
-  const unseen = new Set(only ? formulas : []);
-  const addNamed = (name: string) => {
-    for (const formula of unseen) {
-      if (looseName(formula.name) !== looseName(name)) continue;
-      unseen.delete(formula);
-      found.add(formula.definition);
-    }
-  };
+  const byName = new Map<string, Definition[]>();
+  for (const { name, definition } of formulas) {
+    const key = looseName(name);
+    byName.set(key, [...(byName.get(key) ?? []), definition]);
+  }
+  const addNamed = (name: string) => byName.get(looseName(name))?.forEach((each) => found.add(each));
   const addGiven = (dictionary: Args) => {
     for (const value of Object.values(dictionary)) {
       const definition = definitionOf(value);

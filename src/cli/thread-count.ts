@@ -1,7 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { reachableUdfs } from '../bind/reach.js';
 import type { Derivation } from '../frame/derivation.js';
-import { mayNeedWholeColumns } from '../io/pipeline.js';
 import type { Source } from '../io/source.js';
 import { signatureOf } from '../udf/signature.js';
 import { reportWarning } from './report.js';
@@ -13,14 +11,13 @@ const MOST_UNASKED = 4;
 
 /** Formulas that may keep state between rows are spread over threads only when the user says so. */
 export function threadCount(asked: number | undefined, source: Source, derivation: Derivation): number {
-  if (mayNeedWholeColumns(derivation)) {
+  if (derivation.mayNeedWholeColumns()) {
     const message = 'A Series UDF needs whole columns, so this job runs on one thread.';
     if (asked && asked > 1) reportWarning({ code: 'THREADS_UNUSED', message });
     return 1;
   }
   if (asked) return asked;
   const worthwhile = source.format.pieces && (source.input.size ?? 0) >= LEAST_BYTES;
-  const udfs = [...reachableUdfs(derivation.formulas, derivation.args, derivation.options.only)];
-  const pure = udfs.every((definition) => signatureOf(definition).pure);
+  const pure = derivation.udfs().every((definition) => signatureOf(definition).pure);
   return worthwhile && pure ? Math.min(availableParallelism(), MOST_UNASKED) : 1;
 }

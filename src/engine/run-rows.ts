@@ -4,7 +4,7 @@ import type { Context, RowPath } from './context.js';
 import { cellError, isFatal, udfError } from './failures.js';
 import { CellFault } from './faults.js';
 import { interpreter } from './interpret.js';
-import { openFeed, openMemo, type Kernel, type Work } from './kernel.js';
+import { openFeed, openMemo, type Work } from './kernel.js';
 import { choosePath } from './paths.js';
 import { soleFeed, type Stage, type Task } from './stages.js';
 import { splitData } from './values.js';
@@ -57,7 +57,7 @@ function failureHandler(stage: Stage, { tally }: Context, firstRow: number): Wor
   };
 }
 
-function kernelFor(stage: Stage, work: Work, rows: number, forced: RowPath | undefined): Kernel {
+function runBatch(stage: Stage, work: Work, rows: number, forced: RowPath | undefined): void {
   const { feeds, constants } = work;
   const workload = {
     types: feeds.map(({ data }) => data.type),
@@ -66,11 +66,9 @@ function kernelFor(stage: Stage, work: Work, rows: number, forced: RowPath | und
     rows,
   };
   const choice = choosePath(stage, workload, forced);
-  if (choice.path === 'simd') return simdKernel(choice.program);
+  if (choice.path === 'simd') return simdKernel(choice.program)(work, 0, rows);
   const kernel = choice.path === 'loop' ? loopKernel(stage, work) : interpreter(stage);
-  return (_, start, end) => {
-    for (let row = start; row < end; row += BLOCK_ROWS) kernel(work, row, Math.min(row + BLOCK_ROWS, end));
-  };
+  for (let row = 0; row < rows; row += BLOCK_ROWS) kernel(work, row, Math.min(row + BLOCK_ROWS, rows));
 }
 
 /** Runs a stage of row UDFs over every batch. */
@@ -96,7 +94,7 @@ export function runRows(stage: Stage, context: Context): void {
       ),
       fail: failureHandler(stage, context, context.firstRow + start),
     };
-    kernelFor(stage, work, length, context.path)(work, 0, length);
+    runBatch(stage, work, length, context.path);
     start += length;
   });
   outputs.forEach((output, t) => {

@@ -4,13 +4,14 @@ import { bind, type Binding, type BindOptions } from '../bind/bind.js';
 import { columnDemands } from '../bind/demands.js';
 import type { Formula } from '../bind/formulas.js';
 import { stepLabel } from '../bind/plan.js';
+import { reachableUdfs } from '../bind/reach.js';
 import { COMPUTED, type Batches } from '../engine/batch.js';
 import { isSet, rebaseBits, validityOf } from '../engine/bitmap.js';
 import type { RowPath } from '../engine/context.js';
 import { failedRowsWarning, FailureTally } from '../engine/failures.js';
 import { runPlan } from '../engine/run.js';
 import { take } from '../engine/take.js';
-import type { Args } from '../udf/definition.js';
+import type { Args, Definition } from '../udf/definition.js';
 import { BindError, type Warning } from '../udf/errors.js';
 import { checkArgs, checkOptions, isObject, isTextList, type OptionRules } from '../udf/options.js';
 import type { ValueType } from '../udf/record.js';
@@ -86,10 +87,19 @@ export class Derivation {
     return binding;
   }
 
+  /** Every UDF that could run, whatever the table. */
+  udfs(): Definition[] {
+    return [...reachableUdfs(this.formulas, this.args, this.options.only)];
+  }
+
+  mayNeedWholeColumns(): boolean {
+    return this.udfs().some(({ mode }) => mode === 'series');
+  }
+
   /** A whole table in the batches that suit this job. Series UDFs and `into` work on unbroken columns. */
   cut(batches: Batches): Batches {
-    const whole = this.options.into || this.formulas.some(({ definition }) => definition.mode === 'series');
-    return whole ? batches : inShortBatches(batches);
+    const short = inShortBatches(batches);
+    return short === batches || this.options.into || this.mayNeedWholeColumns() ? batches : short;
   }
 
   /** Just the outputs, each as one chunk per batch. @param firstRow The number that messages give the first row. */

@@ -1,4 +1,3 @@
-import { reachableUdfs } from '../bind/reach.js';
 import type { Batch, Batches } from '../engine/batch.js';
 import { drop, select } from '../frame/columns.js';
 import type { Derivation } from '../frame/derivation.js';
@@ -15,16 +14,12 @@ export type Step =
 /** Reads a source through the steps, a batch at a time. */
 export async function* runSteps(source: Source, steps: readonly Step[], needs: Needs): AsyncGenerator<Batch> {
   const derivations = steps.flatMap((step) => ('derivation' in step ? step.derivation : []));
-  const transient = needs.transient && !derivations.some(mayNeedWholeColumns);
+  const transient = needs.transient && !derivations.some((each) => each.mayNeedWholeColumns());
   let batches = source.batches({ ...needs, transient, demands: (names) => demandsOf(steps, names) });
   for (const step of steps) {
     batches = 'derivation' in step ? compute(batches, step.derivation, step.verb) : choose(batches, step);
   }
   yield* batches;
-}
-
-export function mayNeedWholeColumns({ formulas, args, options }: Derivation): boolean {
-  return [...reachableUdfs(formulas, args, options.only)].some(({ mode }) => mode === 'series');
 }
 
 /** What the steps read of the input's columns. A name stops being the input's once a step replaces it. */
@@ -54,7 +49,7 @@ function demandsOf(steps: readonly Step[], header: readonly string[]): Map<strin
 async function* compute(source: AsyncIterable<Batch>, derivation: Derivation, verb: 'derive' | 'filter') {
   let row = 0;
   let held: Batch[] | undefined;
-  const check = mayNeedWholeColumns(derivation);
+  const check = derivation.mayNeedWholeColumns();
   for await (const batch of source) {
     // A Series UDF run on each batch would give a wrong answer, so it waits for them all.
     if (held || (check && derivation.bind(batch.fields).plan.steps.some(({ mode }) => mode === 'series'))) {

@@ -8,7 +8,7 @@ import { fromValues } from '../engine/values.js';
 import { DataError } from '../udf/errors.js';
 import { preview } from '../udf/preview.js';
 import { duck } from './duckdb.js';
-import { intersect, readBytes, readMask, type Mask } from './memory.js';
+import { intersect, peekBytes, readBytes, readMask, type Mask } from './memory.js';
 import { readStrings } from './strings.js';
 
 /** Turns DuckDB vectors of one type into Arrow. */
@@ -235,7 +235,7 @@ export function decoderOf(logical: LogicalType, column: string): Decoder {
   const type: DataType | undefined = SAME_LAYOUT[name as keyof typeof SAME_LAYOUT];
   if (!type) throw unfit(column, `is ${name}, which has no Arrow type here`);
   const inPlace = decoder(type, (vector, length) => {
-    const bytes = duck.vector_get_data(vector, length * type.ArrayType.BYTES_PER_ELEMENT);
+    const bytes = peekBytes(vector, length * type.ArrayType.BYTES_PER_ELEMENT);
     return { values: new type.ArrayType(bytes.buffer, bytes.byteOffset, length) };
   });
   return {

@@ -9,9 +9,14 @@ export function intersect(a: Mask, b: Mask, length: number): Mask {
   return a && b ? newBitmap(length).map((_, i) => a[i] & b[i]) : (a ?? b);
 }
 
+/** A view of the vector's own memory. */
+export function peekBytes(vector: Vector, size: number): Uint8Array {
+  return size === 0 ? new Uint8Array(0) : duck.vector_get_data(vector, size);
+}
+
 /** A copy, since the vector's memory is DuckDB's to reuse. */
 export function readBytes(vector: Vector, size: number): ArrayBuffer {
-  return size === 0 ? new ArrayBuffer(0) : new Uint8Array(duck.vector_get_data(vector, size)).buffer;
+  return new Uint8Array(peekBytes(vector, size)).buffer;
 }
 
 export function writeBytes(vector: Vector, source: ArrayBufferView, size = source.byteLength): void {

@@ -61,7 +61,7 @@ export function registerScalar(database: Database, { name, returns, volatile, co
       const site = duck.scalar_function_get_state(info) as { layout?: Layout };
       const { fields, decoders } = (site.layout ??= layoutOf(chunk, name));
       const columns = decoders.map(({ read, peek = read }, i) =>
-        (length > 0 ? peek : read)(duck.data_chunk_get_vector(chunk, i), length),
+        peek(duck.data_chunk_get_vector(chunk, i), length),
       );
       result.write(output, compute({ fields, length, columns }));
     }),

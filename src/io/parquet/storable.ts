@@ -92,15 +92,21 @@ function convert(data: Data, refuse: (what: string) => never): Data {
   return new Data(type, data.offset, data.length, data.nullCount, [undefined, values, data.nullBitmap]);
 }
 
+/** The batches of a column mostly share one dictionary. */
+const dictionaries = new WeakMap<Vector, Vector>();
+
+function storedEntries(entries: Vector, type: DataType, refuse: (what: string) => never): Vector {
+  const isDictionary = DataType.isDictionary(type);
+  if (isDictionary && !isView(entries.type))
+    return new Vector(entries.data.map((chunk) => convert(chunk, refuse)));
+  return vectorFromArray([...entries], isDictionary ? type.dictionary : type);
+}
+
 function convertDictionary(data: Data, type: DataType, refuse: (what: string) => never): Data {
-  const values = data.dictionary!;
-  if (!DataType.isDictionary(type)) {
-    const keyOf = (_: unknown, row: number) => (data.getValid(row) ? Number(data.values[row]) : -1);
-    return take(vectorFromArray([...values], type).data[0], Int32Array.from({ length: data.length }, keyOf));
-  }
-  const converted = retype(data, type);
-  converted.dictionary = isView(values.type)
-    ? vectorFromArray([...values], type.dictionary)
-    : new Vector(values.data.map((chunk) => convert(chunk, refuse)));
-  return converted;
+  const given = data.dictionary!;
+  if (!dictionaries.has(given)) dictionaries.set(given, storedEntries(given, type, refuse));
+  const entries = dictionaries.get(given)!;
+  if (DataType.isDictionary(type)) return Object.assign(retype(data, type), { dictionary: entries });
+  const keyOf = (_: unknown, row: number) => (data.getValid(row) ? Number(data.values[row]) : -1);
+  return take(entries.data[0], Int32Array.from({ length: data.length }, keyOf));
 }
