@@ -1,3 +1,4 @@
+import { REVENUE } from '../harness/duckdb.js';
 import { arquero, buildC, cLoop, duckdb, polars } from '../harness/peers.js';
 import { salesColumns, summary, withNulls } from '../harness/sales.js';
 
@@ -54,23 +55,6 @@ const revenuePolars = (pl) => (frame) =>
   frame.select(pl.col('price').mul(pl.col('quantity')).add(pl.col('shipping')).alias('out'));
 const REVENUE_SQL = 'SELECT price * quantity + shipping AS out FROM t';
 
-function registerRevenue({ DuckDBScalarFunction, DOUBLE }, connection) {
-  const mainFunction = (_, input, output) => {
-    const [price, quantity, shipping] = [0, 1, 2].map((i) => input.getColumnVector(i));
-    for (let i = 0, rows = input.rowCount; i < rows; i++)
-      output.setItem(i, price.getItem(i) * quantity.getItem(i) + shipping.getItem(i));
-    output.flush();
-  };
-  connection.registerScalarFunction(
-    DuckDBScalarFunction.create({
-      name: 'revenue',
-      mainFunction,
-      returnType: DOUBLE,
-      parameterTypes: [DOUBLE, DOUBLE, DOUBLE],
-    }),
-  );
-}
-
 const chainPolars = (pl) => (frame) =>
   frame
     .withColumns(pl.col('price').mul(pl.col('quantity')).alias('gross'))
@@ -111,7 +95,7 @@ export default [
       Polars: () => polars(sales(), revenuePolars),
       DuckDB: () => duckdb(sales(), REVENUE_SQL),
       'DuckDB, JavaScript function': () =>
-        duckdb(sales(), 'SELECT revenue(price, quantity, shipping) AS out FROM t', registerRevenue),
+        duckdb(sales(), 'SELECT revenue(price, quantity, shipping) AS out FROM t', REVENUE),
       Arquero: () =>
         arquero(sales(), (table) => table.derive({ out: (d) => d.price * d.quantity + d.shipping })),
       C: (dir) => cLoop(dir, ROWS, 'revenue', 'fresh'),

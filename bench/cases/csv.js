@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { connect, inputPath, literal, makeInput } from '../harness/orders.js';
+import { connect, literal } from '../harness/duckdb.js';
+import { inputPath, makeInput } from '../harness/orders.js';
 
 function digestColumns(products, prices) {
   let [letters, cents] = [0, 0];

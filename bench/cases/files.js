@@ -2,7 +2,8 @@ import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { connect, digestOutput, inputPath, literal, makeInput, makeParquet } from '../harness/orders.js';
+import { connect, literal } from '../harness/duckdb.js';
+import { digestOutput, inputPath, makeInput, makeParquet } from '../harness/orders.js';
 
 const at = (path) => fileURLToPath(new URL(path, import.meta.url));
 const outputPath = (dir, extension = 'csv') => join(dir, `result-${process.pid}.${extension}`);

@@ -1,3 +1,4 @@
+import { connect, load, register, REVENUE } from '../harness/duckdb.js';
 import { random, salesColumns } from '../harness/sales.js';
 
 function names(rows) {
@@ -17,29 +18,13 @@ const ours = (query, columns) => async () => {
   };
 };
 
-async function load(api, connection, columns, type) {
-  const entries = Object.entries(columns);
-  await connection.run(`CREATE OR REPLACE TABLE t (${entries.map(([name]) => `${name} ${type}`)})`);
-  const appender = await connection.createAppender('t');
-  for (let start = 0; start < entries[0][1].length; start += 2048) {
-    const chunk = api.DuckDBDataChunk.create(entries.map(() => api[type]));
-    chunk.setColumns(entries.map(([, values]) => values.slice(start, start + 2048)));
-    appender.appendDataChunk(chunk);
-  }
-  appender.closeSync();
-}
-
 /** The database is open before the clock starts. With `loaded`, it holds the table too. */
 const byHand =
   (query, { columns, type, arity, define, loaded }) =>
   async () => {
     const api = await import('@duckdb/node-api');
-    const connection = await (await api.DuckDBInstance.create()).connect();
-    const definition = define(await import('../formulas/compute.ts'));
-    const parameterTypes = Array(arity).fill(api[type]);
-    connection.registerScalarFunction(
-      api.DuckDBScalarFunction.create({ ...definition, returnType: api[type], parameterTypes }),
-    );
+    const connection = await connect();
+    register(api, connection, { type, arity, define }, await import('../formulas/compute.ts'));
     const table = columns?.();
     if (loaded) await load(api, connection, table, type);
     return {
@@ -50,20 +35,6 @@ const byHand =
       digest: (result) => result.getRows()[0].map(Number),
     };
   };
-
-const REVENUE = {
-  type: 'DOUBLE',
-  arity: 3,
-  define: () => ({
-    name: 'revenue',
-    mainFunction(_, input, output) {
-      const [price, quantity, shipping] = [0, 1, 2].map((i) => input.getColumnVector(i));
-      for (let i = 0, rows = input.rowCount; i < rows; i++)
-        output.setItem(i, price.getItem(i) * quantity.getItem(i) + shipping.getItem(i));
-      output.flush();
-    },
-  }),
-};
 
 const TITLE = {
   type: 'VARCHAR',

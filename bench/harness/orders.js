@@ -1,5 +1,7 @@
 import { closeSync, existsSync, openSync, renameSync, rmSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
+import { connect, literal } from './duckdb.js';
+import { random } from './sales.js';
 
 const REGIONS = ['north', 'south', 'east', 'west', 'central'];
 
@@ -9,9 +11,8 @@ export const inputPath = (dir, rows, extension = 'csv') => join(dir, `orders-${r
 export function makeInput(dir, rows) {
   const path = inputPath(dir, rows);
   if (existsSync(path)) return;
-  let state = 1;
-  const below = (limit) =>
-    Math.floor(((state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32) * limit);
+  const next = random(1);
+  const below = (limit) => Math.floor(next() * limit);
   const money = (limit) => (below(limit * 100) / 100).toFixed(2);
   const line = (id) =>
     `${id},${REGIONS[below(5)]} item ${below(5000)},${money(500)},${1 + below(20)},${money(15)}\n`;
@@ -23,13 +24,6 @@ export function makeInput(dir, rows) {
   closeSync(file);
   renameSync(`${path}.part`, path);
 }
-
-export async function connect() {
-  const { DuckDBInstance } = await import('@duckdb/node-api');
-  return (await DuckDBInstance.create()).connect();
-}
-
-export const literal = (path) => `'${path.replaceAll("'", "''")}'`;
 
 /** The same rows, as DuckDB writes them. */
 export async function makeParquet(dir, rows) {

@@ -3,6 +3,7 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { connect, load, register } from './duckdb.js';
 import { summary } from './sales.js';
 
 /** @param work Given `pl`, a function from a lazy frame to one with the column `out`. */
@@ -23,19 +24,11 @@ export async function polars(columns, work, digest = summary) {
 }
 
 /** The result stays in DuckDB, as a temporary table, so it does not pay to hand rows to JavaScript. */
-export async function duckdb(columns, select, setUp) {
+export async function duckdb(columns, select, udf) {
   const api = await import('@duckdb/node-api');
-  const connection = await (await api.DuckDBInstance.create()).connect();
-  const entries = Object.entries(columns);
-  await connection.run(`CREATE TABLE t (${entries.map(([name]) => `${name} DOUBLE`)})`);
-  const appender = await connection.createAppender('t');
-  for (let start = 0, { length } = entries[0][1]; start < length; start += 2048) {
-    const chunk = api.DuckDBDataChunk.create(entries.map(() => api.DOUBLE));
-    chunk.setColumns(entries.map(([, values]) => Array.from(values.slice(start, start + 2048))));
-    appender.appendDataChunk(chunk);
-  }
-  appender.closeSync();
-  setUp?.(api, connection);
+  const connection = await connect();
+  await load(api, connection, columns, 'DOUBLE');
+  if (udf) register(api, connection, udf);
   return {
     run: () => connection.run(`CREATE OR REPLACE TEMP TABLE result AS ${select}`),
     digest: async () =>
