@@ -54,7 +54,7 @@ function patternsFor(layer) {
 }
 
 export default defineConfig(
-  { ignores: ['**/dist', '**/.venv', 'bench/.work', 'test/compat/fixtures/0.1.0'] },
+  { ignores: ['**/dist', '**/.venv', 'bench/.work', 'test/compat/fixtures/*/'] },
   js.configs.recommended,
   ts.configs.recommended,
   {

@@ -1,5 +1,6 @@
 import { read, scan } from 'autoudf/io';
 import { expect, test } from 'vitest';
+import { RELEASES } from './releases.js';
 
 type Columns = Record<string, [type: string, cells: unknown[]]>;
 
@@ -50,7 +51,7 @@ const JSON_ROWS: Columns = {
   map: ['Struct<{k:Float64}>', [{ k: 1.5 }, null, { k: 2 }]],
 };
 
-test.each([
+const FILES: [string, Columns][] = [
   ['table.csv', DELIMITED],
   ['table.csv.gz', DELIMITED],
   ['table.tsv', DELIMITED],
@@ -62,8 +63,19 @@ test.each([
   ['table.arrow', TYPED],
   ['table.arrows', TYPED],
   ['table.parquet', TYPED],
-])('%s, as 0.1.0 wrote it, opens whole', async (name, expected) => {
-  const file = new URL(`fixtures/0.1.0/${name}`, import.meta.url);
+];
+
+const WORKBOOK: Columns = Object.fromEntries(
+  ['int32', 'float64', 'decimal', 'bool', 'text', 'code', 'date'].map((name) => [name, TEXT[name]]),
+);
+
+test.each<[string, Columns]>([
+  ...RELEASES.flatMap((release) =>
+    FILES.map(([name, columns]): [string, Columns] => [`${release}/${name}`, columns]),
+  ),
+  ['e4fea7f/table.xlsx', WORKBOOK],
+])('%s opens whole', async (name, expected) => {
+  const file = new URL(`fixtures/${name}`, import.meta.url);
   for (const frame of [await read(file), await scan(file).collect()]) {
     const rows = frame.toRows();
     const columns = frame

@@ -2,12 +2,13 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { afterAll, describe, expect, test, vi } from 'vitest';
 import { Project } from '../support/folder.js';
+import { RELEASES } from './releases.js';
 
 // Node itself loads the frozen code and the built package, so the transformer sees neither.
 const project = new Project();
 afterAll(() => project.remove());
 const require = createRequire(project.path('main.js'));
-const { cols, DataFrame, explain } = require('autoudf');
+const { cols, DataFrame, Decimal, explain } = require('autoudf');
 const { Dictionary, Int32, Utf8, vectorFromArray } = require('apache-arrow');
 
 const stock = (count: number, key = 'k') => new Map([[key, count]]);
@@ -68,11 +69,26 @@ const RECORDED = {
   special: [-0, Infinity, NaN],
 };
 
+/** The first release recorded no such bodies. */
+const RECORDED_LATER = {
+  lookedUp: [1, 1, null],
+  indexed: [30, 20, 30],
+  switched: [1, 2, null],
+  guarded: [1, 2, 4],
+  dated: [true, null, false],
+  exact: [false, true, true],
+  money: [Decimal('2.01'), Decimal('4.02'), Decimal('8.04')],
+};
+
 const repeat = (cells: unknown[], times: number) => Array.from({ length: times }, () => cells).flat();
 
-describe.each(['standard', 'experimental'])('code that 0.1.0 compiled with %s decorators', (name) => {
-  project.write({ [`${name}.js`]: readFileSync(new URL(`fixtures/0.1.0/${name}.js`, import.meta.url)) });
-  const formulas = require(`./${name}.js`);
+const COMPILED = RELEASES.flatMap((release) => ['standard', 'experimental'].map((name) => [release, name]));
+
+describe.each(COMPILED)('code that %s compiled with %s decorators', (release, name) => {
+  const file = `${release}/${name}.js`;
+  project.write({ [file]: readFileSync(new URL(`fixtures/${file}`, import.meta.url)) });
+  const formulas = require(`./${file}`);
+  const recorded = release === RELEASES[0] ? RECORDED : { ...RECORDED, ...RECORDED_LATER };
 
   describe.each([3, 600])('on %i rows', (rows) => {
     const many = (cells: unknown[]) => repeat(cells, rows / 3);
@@ -81,7 +97,7 @@ describe.each(['standard', 'experimental'])('code that 0.1.0 compiled with %s de
     );
     const run = (formula: unknown) => frame.derive({ out: formula }, ARGS).column('out').toArray();
 
-    test.each(Object.entries({ ...CALLED, ...RECORDED }))('%s gives its values', (formula, cells) => {
+    test.each(Object.entries({ ...CALLED, ...recorded }))('%s gives its values', (formula, cells) => {
       expect(run(formulas[formula])).toEqual(many(cells));
     });
 
@@ -98,7 +114,7 @@ describe.each(['standard', 'experimental'])('code that 0.1.0 compiled with %s de
     });
 
     if (rows > 512) {
-      test.each(Object.keys(RECORDED))('the body of %s reaches the simd path', (formula) => {
+      test.each(Object.keys(recorded))('the body of %s reaches the simd path', (formula) => {
         expect(explain({ out: formulas[formula] }, frame, ARGS).formulas).toMatchObject([{ path: 'simd' }]);
       });
     }

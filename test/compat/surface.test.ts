@@ -1,7 +1,11 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { ROOT } from '../support/folder.js';
-import released from './fixtures/0.1.0/surface.json' with { type: 'json' };
+import { RELEASES } from './releases.js';
 import * as surface from './surface.js';
+
+const listingOf = (release: string) =>
+  JSON.parse(readFileSync(new URL(`fixtures/${release}/surface.json`, import.meta.url), 'utf8'));
 
 test.each([
   ['entry points and exported values', 'values'],
@@ -9,7 +13,11 @@ test.each([
   ['subcommands and flags', 'command'],
   ['Python names', 'python'],
   ['error and warning codes', 'codes'],
-] as const)('the %s of 0.1.0 are all still there', (_title, part) => {
+] as const)('the %s of every release are all still there', (_title, part) => {
   const current = new Set(surface[part](ROOT));
-  expect(released[part].filter((name) => !current.has(name))).toEqual([]);
+  for (const release of RELEASES)
+    expect(
+      listingOf(release)[part].filter((name) => !current.has(name)),
+      release,
+    ).toEqual([]);
 });
