@@ -3,7 +3,7 @@ import { OwnedCache } from '../bind/owned-cache.js';
 import type { RowPath } from './context.js';
 import { canGenerateCode } from './generated.js';
 import type { OpenFeed } from './kernel.js';
-import { brokenAssumption } from './simd/assumptions.js';
+import { brokenAssumption } from './body/assumptions.js';
 import { guessScales } from './simd/guess-scales.js';
 import { constantKind, lowerStage, type Program } from './simd/lower-stage.js';
 import { canRunSimd } from './simd/simd-kernel.js';

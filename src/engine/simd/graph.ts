@@ -1,4 +1,4 @@
-import { refuse } from './refusal.js';
+import { refuse } from '../body/refusal.js';
 import {
   encodeModule,
   get,

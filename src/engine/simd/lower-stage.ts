@@ -8,7 +8,7 @@ import { Graph, type Term } from './graph.js';
 import type { Scales } from './guess-scales.js';
 import { lowerStep } from './lower-body.js';
 import { lowerCells } from './lower-cells.js';
-import { refusalOf, refuse } from './refusal.js';
+import { attempt, refuse } from '../body/refusal.js';
 import type { Scalar, Value } from './scalar.js';
 import { placesOf } from './scaled-integers.js';
 import { Semantics } from './semantics.js';
@@ -134,7 +134,7 @@ export function lowerStage(stage: Stage, inputs: Inputs): Program | string {
   };
 
   for (const { step, primitive, operands, cells } of stage.tasks) {
-    const refusal = refusalOf(() => {
+    const refusal = attempt(() => {
       const result = lowerStep(step, primitive, js, () => operands.map(operandValue));
       const skipped = cells.reduce(
         (any, cell) => (cell.onNull === 'skip' ? graph.or(any, read(cell).absent) : any),
@@ -148,12 +148,12 @@ export function lowerStage(stage: Stage, inputs: Inputs): Program | string {
       doubt = graph.or(doubt, graph.and(graph.not(skipped), js.takeDoubts()));
       results.push({ value, absent: graph.or(skipped, js.isMissing(result)) });
     });
-    if (refusal) return `${step.name} ${refusal}`;
+    if (refusal) return `${step.name} ${refusal.message}`;
   }
 
   const outputs: Program['outputs'][number][] = [];
   const doubts = doubt === graph.never ? undefined : allocate(blockRows / 8);
-  const tooLarge = refusalOf(() => {
+  const tooLarge = attempt(() => {
     if (doubts !== undefined) graph.storeBitmap(doubts, doubt);
     results.forEach(({ value, absent }, task) => {
       if (!stage.tasks[task].stored) return;

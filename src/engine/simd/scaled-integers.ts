@@ -1,7 +1,7 @@
 import { Decimal } from '../../columns/exact-decimal.js';
 import type { DecimalOperation } from '../../udf/body.js';
 import type { Graph, Term } from './graph.js';
-import { refuse } from './refusal.js';
+import { refuse } from '../body/refusal.js';
 import type { Scalar, Rules } from './scalar.js';
 
 /** No two decimals of this many digits are the same double. */

@@ -1,7 +1,7 @@
 import { toDecimal } from '../../columns/exact-decimal.js';
 import type { BinaryOperation, UnaryOperation } from '../../udf/body.js';
 import type { Graph, Term } from './graph.js';
-import { refuse } from './refusal.js';
+import { refuse } from '../body/refusal.js';
 import { remainder } from './remainder.js';
 import type { Rules, Scalar, ScalarType } from './scalar.js';
 import { placesOf, ScaledIntegers } from './scaled-integers.js';

@@ -1,10 +1,10 @@
 import { cellTypes } from '../../bind/check-types.js';
 import type { Input, Step } from '../../bind/plan.js';
 import { mentions, type ValueType } from '../../columns/value-type.js';
-import { brokenAssumption } from './assumptions.js';
+import { brokenAssumption } from '../body/assumptions.js';
 import { Graph } from './graph.js';
 import { lowerStep } from './lower-body.js';
-import { refusalOf, refuse } from './refusal.js';
+import { attempt, Refusal, refuse } from '../body/refusal.js';
 import type { Scalar, Value } from './scalar.js';
 import { Semantics } from './semantics.js';
 
@@ -42,5 +42,5 @@ export function suitsKernel(step: Step, gives: string | undefined): boolean {
     const cells = cellTypes(step.mode, input).map((type) => standIn(type!, true));
     return source.kind === 'list' ? cells : cells[0];
   };
-  return refusalOf(() => lowerStep(step, gives, js, () => step.inputs.map(valueOf))) === undefined;
+  return !(attempt(() => lowerStep(step, gives, js, () => step.inputs.map(valueOf))) instanceof Refusal);
 }

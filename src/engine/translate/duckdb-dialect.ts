@@ -1,6 +1,7 @@
 import { DataType, DateUnit, TimeUnit } from 'apache-arrow';
+import { refuse } from '../body/refusal.js';
 import type { Dialect } from './sql-dialect.js';
-import { constant, decline, sql, strict, type Term } from './sql-term.js';
+import { constant, sql, strict, type Term } from './sql-term.js';
 
 /** `//` rounds towards zero, and a time must round towards the past. */
 const floorDivide = (ticks: Term, divisor: Term) =>
@@ -10,7 +11,7 @@ const floorDivide = (ticks: Term, divisor: Term) =>
 export const DUCKDB: Dialect = {
   // The optimiser merges expressions that differ only in the sign of a constant zero.
   number: (text) =>
-    text === '-0' ? decline('has the constant -0, which DuckDB takes for 0') : `CAST('${text}' AS DOUBLE)`,
+    text === '-0' ? refuse('has the constant -0, which DuckDB takes for 0') : `CAST('${text}' AS DOUBLE)`,
   bytes: (hex) => `unhex('${hex}')`,
 
   add: (a, b) => strict`(${a} + ${b})`,
@@ -29,7 +30,7 @@ export const DUCKDB: Dialect = {
   decode: (bytes) => strict`decode(${bytes})`,
   milliseconds(column, type) {
     if (DataType.isDate(type)) {
-      if (type.unit !== DateUnit.DAY) decline(`reads dates in milliseconds, which DuckDB has no type for`);
+      if (type.unit !== DateUnit.DAY) refuse(`reads dates in milliseconds, which DuckDB has no type for`);
       return strict`(CAST(${column} - DATE '1970-01-01' AS DOUBLE) * 86400000)`;
     }
     return type.unit === TimeUnit.NANOSECOND

@@ -1,10 +1,10 @@
-import type { MathFunction } from '../../udf/body.js';
-import { compare, negate, type Arithmetic, type Doubles } from './doubles.js';
+import { refuse } from '../body/refusal.js';
+import { each, type Target } from '../body/walk.js';
+import { compare, negate, type Doubles } from './doubles.js';
 import {
   and,
   choose,
   constant,
-  decline,
   FALSE,
   firstOf,
   isAmong,
@@ -53,7 +53,7 @@ export function either(test: Term, then: Scalar, otherwise: Scalar): Scalar {
 
 function variantNumber({ type, term }: Variant): Term {
   if (type === 'number' || type === 'date') return term;
-  if (type === 'string') decline('turns text into a number');
+  if (type === 'string') refuse('turns text into a number');
   return type === 'boolean' ? choose(term, constant(1), constant(0)) : constant(type === 'null' ? 0 : NaN);
 }
 
@@ -80,7 +80,7 @@ export function isTruthy(value: Scalar): Term {
 function variantsEqual(isStrict: boolean, a: Variant, b: Variant): Term {
   if (a.type !== b.type && isStrict) return FALSE;
   if (isNothing(a) || isNothing(b)) return truth(isNothing(a) && isNothing(b));
-  if (a.type === 'date' || b.type === 'date') decline('compares a Date as an object');
+  if (a.type === 'date' || b.type === 'date') refuse('compares a Date as an object');
   if (a.type === 'string' && b.type === 'string') return sameText(a.term, b.term);
   return compare('===', variantNumber(a), variantNumber(b));
 }
@@ -90,7 +90,7 @@ const textOf = (value: Scalar) => (value.length === 1 ? variantOf(value, 'string
 
 function join(a: Scalar, b: Scalar): Scalar {
   const [x, y] = [textOf(a), textOf(b)];
-  if (!x || !y) decline('turns another value into text');
+  if (!x || !y) refuse('turns another value into text');
   const known = x.constant !== undefined && y.constant !== undefined;
   return scalarOf('string', known ? constant(`${x.constant}${y.constant}`) : strict`(${x} || ${y})`);
 }
@@ -98,66 +98,58 @@ function join(a: Scalar, b: Scalar): Scalar {
 /** UTF-16 and UTF-8 order text alike, except where both sides reach U+D800. */
 function orderText(op: '<' | '<=', a: Term, b: Term): Term {
   const isLow = ({ constant: text }: Term) => typeof text === 'string' && !/[\ud800-\uffff]/.test(text);
-  if (!isLow(a) && !isLow(b)) decline('orders text, which JavaScript does by UTF-16');
+  if (!isLow(a) && !isLow(b)) refuse('orders text, which JavaScript does by UTF-16');
   return op === '<' ? strict`(${a} < ${b})` : strict`(${a} <= ${b})`;
 }
 
-type Operator = (doubles: Doubles, a: Scalar, b: Scalar) => Scalar;
-
-const math =
-  (op: MathFunction): Operator =>
-  (doubles, x) =>
-    scalarOf('number', doubles.unary(op, toNumber(x)));
-
-const arithmetic =
-  (op: Arithmetic): Operator =>
-  (doubles, a, b) =>
-    op === '+' && [a, b].some((side) => has(side, 'string') || has(side, 'date'))
-      ? join(a, b)
-      : scalarOf('number', doubles.binary(op, toNumber(a), toNumber(b)));
-
-const order =
-  (op: '<' | '<='): Operator =>
-  (_, a, b) => {
-    const [x, y] = [textOf(a), textOf(b)];
-    return scalarOf('boolean', x && y ? orderText(op, x, y) : compare(op, toNumber(a), toNumber(b)));
-  };
-
-const equality =
-  (isStrict: boolean): Operator =>
-  (_, a, b) => {
-    const pairs = a.flatMap((x) => b.map((y) => and(x.when, y.when, variantsEqual(isStrict, x, y))));
-    return scalarOf('boolean', or(...pairs));
-  };
-
-/** The operations of a body that take one or two scalars, as JavaScript defines them. */
-export const OPERATORS: ReadonlyMap<string, Operator> = new Map<string, Operator>([
-  ...(['abs', 'ceil', 'floor', 'fround', 'round', 'sqrt', 'trunc'] as const).map(
-    (op) => [op, math(op)] as const,
-  ),
-  ...(['+', '-', '*', '/', '%', 'min', 'max'] as const).map((op) => [op, arithmetic(op)] as const),
-  ['<', order('<')],
-  ['<=', order('<=')],
-  ['==', equality(false)],
-  ['===', equality(true)],
-  ['negate', (_, x) => scalarOf('number', negate(toNumber(x)))],
-  ['toNumber', (_, x) => scalarOf('number', toNumber(x))],
-  ['!', (_, x) => scalarOf('boolean', not(isTruthy(x)))],
-  [
-    'getTime',
-    (_, x) => {
+/** The operations of a body, as JavaScript defines them. */
+export function sqlOperations(doubles: Doubles): Target<Scalar>['operations'] {
+  const number = (term: Term) => scalarOf('number', term);
+  return {
+    ...each(
+      ['abs', 'ceil', 'floor', 'fround', 'round', 'sqrt', 'trunc'],
+      (op) => (x: Scalar) => number(doubles.unary(op, toNumber(x))),
+    ),
+    ...each(
+      ['+', '-', '*', '/', '%', 'min', 'max'],
+      (op) => (a: Scalar, b: Scalar) =>
+        op === '+' && [a, b].some((side) => has(side, 'string') || has(side, 'date'))
+          ? join(a, b)
+          : number(doubles.binary(op, toNumber(a), toNumber(b))),
+    ),
+    ...each(['<', '<='], (op) => (a: Scalar, b: Scalar) => {
+      const [x, y] = [textOf(a), textOf(b)];
+      return scalarOf('boolean', x && y ? orderText(op, x, y) : compare(op, toNumber(a), toNumber(b)));
+    }),
+    ...each(['==', '==='], (op) => (a: Scalar, b: Scalar) => {
+      const pairs = a.flatMap((x) => b.map((y) => and(x.when, y.when, variantsEqual(op === '===', x, y))));
+      return scalarOf('boolean', or(...pairs));
+    }),
+    ...each(
+      [
+        'decimal',
+        'decimal.plus',
+        'decimal.minus',
+        'decimal.times',
+        'decimal.cmp',
+        'decimal.neg',
+        'decimal.abs',
+        'decimal.round',
+      ],
+      () => () => refuse('computes with Decimals'),
+    ),
+    negate: (x) => number(negate(toNumber(x))),
+    toNumber: (x) => number(toNumber(x)),
+    '!': (x) => scalarOf('boolean', not(isTruthy(x))),
+    '?:': (test, then, otherwise) => either(isTruthy(test), then, otherwise),
+    getTime(x) {
       const date = variantOf(x, 'date');
-      return date
-        ? either(date.when, scalarOf('number', date.term), scalarOf('undefined'))
-        : scalarOf('undefined');
+      return date ? either(date.when, number(date.term), scalarOf('undefined')) : scalarOf('undefined');
     },
-  ],
-  [
-    'inherited',
-    (_, x) => {
+    inherited(x) {
       const text = variantOf(x, 'string');
       const names = Object.getOwnPropertyNames(Object.prototype);
       return scalarOf('boolean', text ? and(text.when, isAmong(text.term, names)) : FALSE);
     },
-  ],
-]);
+  };
+}

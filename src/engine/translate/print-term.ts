@@ -1,5 +1,6 @@
+import { refuse } from '../body/refusal.js';
 import type { Dialect } from './sql-dialect.js';
-import { decline, type Term } from './sql-term.js';
+import type { Term } from './sql-term.js';
 
 /** Up to this many terms, all is written out. Engines run that far faster than a lambda. */
 const PLAIN_TERMS = 400;
@@ -12,13 +13,13 @@ const MAX_CHARACTERS = 200_000;
 const TOO_LARGE = 'is too large for one expression, with the formulas that it reads';
 
 export function checkDepth({ depth }: Term): void {
-  if (depth > MAX_DEPTH) decline(TOO_LARGE);
+  if (depth > MAX_DEPTH) refuse(TOO_LARGE);
 }
 
 function literal(value: number | boolean | string, dialect: Dialect): string {
   if (typeof value === 'boolean') return String(value);
   if (typeof value === 'number') return dialect.number(Object.is(value, -0) ? '-0' : String(value));
-  if (/\p{Surrogate}/u.test(value)) decline('has text with half a character, which UTF-8 cannot hold');
+  if (/\p{Surrogate}/u.test(value)) refuse('has text with half a character, which UTF-8 cannot hold');
   const bytes = new TextEncoder().encode(value);
   return dialect.bytes(Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join(''));
 }
@@ -79,7 +80,7 @@ export function printTerm(root: Term, dialect: Dialect): string {
   for (const term of [...termsToName(root, uses), root]) {
     const read = slotsRead(term);
     const layer = read.reduce((next, slot) => Math.max(next, slot.layer + 1), 0);
-    if (layer > naming.maxLayers) decline(TOO_LARGE);
+    if (layer > naming.maxLayers) refuse(TOO_LARGE);
     for (const slot of read) slot.readUntil = Math.max(slot.readUntil, layer);
     slots.set(term, { name: `v${slots.size}`, layer, readUntil: layer });
   }
@@ -101,7 +102,7 @@ export function printTerm(root: Term, dialect: Dialect): string {
     list = layer === 0 ? naming.list(struct) : naming.map(list, variable, struct);
   }
   const text = layers === 0 ? write(root) : naming.first(naming.map(list, variable, write(root)));
-  return text.length > MAX_CHARACTERS ? decline(TOO_LARGE) : text;
+  return text.length > MAX_CHARACTERS ? refuse(TOO_LARGE) : text;
 }
 
 /** A lambda's variable would hide a column of the same name. */

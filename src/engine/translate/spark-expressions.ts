@@ -1,8 +1,9 @@
 import type { Field } from 'apache-arrow';
 import type { Binding } from '../../bind/bind.js';
+import { refuse } from '../body/refusal.js';
 import { countOperations, printTerm } from './print-term.js';
 import { SPARK } from './spark-dialect.js';
-import { constant, decline, firstOf, sql, type Branch } from './sql-term.js';
+import { constant, firstOf, sql, type Branch } from './sql-term.js';
 import type { Check } from './translate-step.js';
 import { Translator, type Declined } from './translator.js';
 
@@ -25,8 +26,8 @@ const MAX_OPERATIONS = 250;
 const text = (words: string) => SPARK.decode(constant(words));
 
 function raising({ when, outcome }: Check, { countsFailures }: SparkSetting): Branch {
-  if (typeof outcome === 'string') decline(outcome);
-  if (countsFailures) decline('may fail on a row, and failed rows are to be counted');
+  if (typeof outcome === 'string') refuse(outcome);
+  if (countsFailures) refuse('may fail on a row, and failed rows are to be counted');
   const message = sql`concat(${text(`${HEAD}[${outcome.code}] `)}, ${outcome.message}, ${text(TAIL)})`;
   return [when, sql`raise_error(${message})`];
 }
@@ -51,7 +52,7 @@ export function sparkExpressions(
       const term = firstOf(branches, whole);
       const sql = printTerm(term, SPARK);
       const size = countOperations(term);
-      if (size > room) decline('would make the expressions of this step too large for Spark to run fast');
+      if (size > room) refuse('would make the expressions of this step too large for Spark to run fast');
       if (outputs.has(index)) room -= size;
       return { sql };
     }),

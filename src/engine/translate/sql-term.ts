@@ -1,10 +1,3 @@
-/** A formula cannot be an expression with the function's results. The message completes a sentence about it. */
-export class Untranslatable extends Error {}
-
-export function decline(reason: string): never {
-  throw new Untranslatable(reason);
-}
-
 /**
  * A piece of SQL that raises no error on any row, so that an optimiser may move it anywhere.
  * Terms share their operands. Numbers are doubles, and text is its UTF-8 bytes, which no collation touches.

@@ -4,10 +4,11 @@ import { familyOf, plainType, type Family } from '../../columns/families.js';
 import { typeName } from '../../columns/type-names.js';
 import { holdsPlainNumbers } from '../../columns/types/number.js';
 import type { ValueType } from '../../columns/value-type.js';
+import { refuse } from '../body/refusal.js';
 import { compare } from './doubles.js';
 import { scalarOf, type Scalar, type ScalarType } from './operators.js';
 import type { Dialect } from './sql-dialect.js';
-import { bounded, constant, decline, isAmong, not, or, sql, strict, type Term } from './sql-term.js';
+import { bounded, constant, isAmong, not, or, sql, strict, type Term } from './sql-term.js';
 
 /** The error that our engine raises for a cell. `problem` follows "holds VALUE, which". */
 interface Fault {
@@ -105,7 +106,7 @@ export function translateCell(
   const cell =
     fits && (column.present ? ([column.present] as const) : storedCell(column.whole, type, dialect));
   if (!cell)
-    decline(`reads ${name}, whose ${typeName(type)} cells only JavaScript turns into ${typeText(declared)}`);
+    refuse(`reads ${name}, whose ${typeName(type)} cells only JavaScript turns into ${typeText(declared)}`);
   const [term, doubt] = cell;
   return { value: scalarOf(seen, term), doubts: [...(doubt ? [doubt] : []), ...strangers(term, wanted)] };
 }

@@ -7,6 +7,7 @@ import { isFloat64 } from '../../columns/families.js';
 import { untypedNull } from '../../columns/faults.js';
 import { onNullValue } from '../../columns/reader.js';
 import { paramText } from '../../udf/param-text.js';
+import { refuse } from '../body/refusal.js';
 import { Doubles } from './doubles.js';
 import { either, isMissing, isNothing, scalarOf, variantOf } from './operators.js';
 import { checkDepth } from './print-term.js';
@@ -14,7 +15,6 @@ import type { Dialect } from './sql-dialect.js';
 import {
   and,
   constant,
-  decline,
   FALSE,
   firstOf,
   joinedBy,
@@ -25,7 +25,7 @@ import {
   TRUE,
   type Term,
 } from './sql-term.js';
-import { constantValue, translateBody, type Passed, type Value } from './translate-body.js';
+import { constantValue, translateBody, type Value } from './translate-body.js';
 import { translateCell } from './translate-cell.js';
 
 /** Rows for which an expression does not hold. */
@@ -105,7 +105,7 @@ function translateInput(step: Step, input: Input, scope: Scope, conditions: Cond
 function resultKind(type: DataType | undefined): 'number' | 'boolean' | 'string' {
   if (isFloat64(type)) return 'number';
   if (DataType.isBool(type)) return 'boolean';
-  return DataType.isUtf8(type) ? 'string' : decline('does not give a float64, boolean or string column');
+  return DataType.isUtf8(type) ? 'string' : refuse('does not give a float64, boolean or string column');
 }
 
 const NULLS = {
@@ -116,23 +116,16 @@ const NULLS = {
 
 export function translateStep(step: Step, scope: Scope): Column {
   const { body, recorded } = step.signature;
-  if (step.mode === 'series') decline('takes whole columns');
-  if (step.mode === 'field') decline('is a field of an object');
-  if (step.concurrency) decline('is async');
-  if (!body) decline(recorded ? 'is not plain arithmetic' : 'was not compiled by the transformer');
+  if (step.mode === 'series') refuse('takes whole columns');
+  if (step.mode === 'field') refuse('is a field of an object');
+  if (step.concurrency) refuse('is async');
+  if (!body) refuse(recorded ? 'is not plain arithmetic' : 'was not compiled by the transformer');
   const kind = resultKind(step.type);
   const conditions: Conditions = { skips: [], own: [], inherited: new Set() };
   const values = step.inputs.map((input) => translateInput(step, input, scope, conditions));
-  const passed: Passed = (op, position, property) => {
-    const given = step.call[position];
-    if (given?.kind === 'object' && op === 'property') return values[given.inputs[property]];
-    if ((given?.kind === 'value' && op === 'param') || (given?.kind === 'spread' && op === 'rest'))
-      return values[given.input];
-    return decline('takes its arguments in a form that an expression cannot');
-  };
-  const { result, unless } = translateBody(body, new Doubles(scope.dialect), passed);
+  const { result, unless } = translateBody(body, new Doubles(scope.dialect), step.call, values);
   if (result.some((variant) => variant.type !== kind && !isNothing(variant)))
-    decline(`may return what is not a ${kind}`);
+    refuse(`may return what is not a ${kind}`);
 
   const skipped = or(...conditions.skips);
   const absent = or(skipped, isMissing(result));

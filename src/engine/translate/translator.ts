@@ -1,9 +1,10 @@
 import type { DataType } from 'apache-arrow';
 import type { Binding } from '../../bind/bind.js';
 import { columnSources, type ColumnSource } from '../../bind/plan.js';
+import { attempt, Refusal, refuse } from '../body/refusal.js';
 import { printTerm } from './print-term.js';
 import type { Dialect } from './sql-dialect.js';
-import { decline, FALSE, or, Untranslatable } from './sql-term.js';
+import { FALSE, or } from './sql-term.js';
 import { storedColumn, translateStep, type Column, type Scope } from './translate-step.js';
 
 /**
@@ -26,13 +27,9 @@ export interface Expression {
 
 export type Translation = Expression | Declined;
 
-function attempt<T>(make: () => T): T | Declined {
-  try {
-    return make();
-  } catch (error) {
-    if (error instanceof Untranslatable) return { reason: error.message };
-    throw error;
-  }
+function orDeclined<T>(make: () => T): T | Declined {
+  const made = attempt(make);
+  return made instanceof Refusal ? { reason: made.message } : made;
 }
 
 /** Turns the formulas of a plan into expressions that give what their functions would, to the bit. */
@@ -62,7 +59,7 @@ export class Translator {
   /** For an engine that puts a formula and its checks together in its own way. `write` may decline. */
   compose<T>(index: number, write: (formula: Column) => T): T | Declined {
     const formula = this.#translate(index);
-    return 'reason' in formula ? formula : attempt(() => write(formula));
+    return 'reason' in formula ? formula : orDeclined(() => write(formula));
   }
 
   /** Earlier steps first, and not by recursion: a chain may be thousands long. */
@@ -75,7 +72,7 @@ export class Translator {
       }
     }
     for (const each of [...needed].sort((a, b) => a - b)) {
-      this.#steps[each] = attempt(() => translateStep(steps[each], this.#scope));
+      this.#steps[each] = orDeclined(() => translateStep(steps[each], this.#scope));
     }
     return this.#steps[index]!;
   }
@@ -85,7 +82,7 @@ export class Translator {
     if (formula && !('reason' in formula)) return formula;
     const key = `${source.kind} ${source.index}`;
     if (!this.#stored.has(key)) {
-      const { sql, type } = this.read(source) ?? decline(`reads ${source.name}, which needs JavaScript`);
+      const { sql, type } = this.read(source) ?? refuse(`reads ${source.name}, which needs JavaScript`);
       this.#stored.set(key, storedColumn(sql, type));
     }
     return this.#stored.get(key)!;

@@ -3,7 +3,7 @@ import type { Binding, Callee } from '../../bind/bind.js';
 import { columnSources, type ColumnSource, type Plan, type Step } from '../../bind/plan.js';
 import { isSet, validityOf } from '../../columns/bitmap.js';
 import { isNumeric } from '../../columns/floats.js';
-import { brokenAssumption } from '../../engine/simd/assumptions.js';
+import { brokenAssumption } from '../../engine/body/assumptions.js';
 import { explainBriefly } from '../explain/explain.js';
 import type { BriefFormula } from '../explain/explanation.js';
 import { Total } from './amounts.js';
