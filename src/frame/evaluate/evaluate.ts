@@ -1,7 +1,7 @@
 import { Field, Null } from 'apache-arrow';
-import { argumentKey, constantsOf, type Callee } from '../../bind/bind.js';
+import { constantsOf } from '../../bind/bind.js';
 import { withConstantDoubts } from '../../bind/field-doubts.js';
-import { collectFormulas, type Formula } from '../../bind/formulas.js';
+import type { Formula } from '../../bind/formulas.js';
 import { stepLabel, type Input } from '../../bind/plan.js';
 import { bindError } from '../../bind/problems.js';
 import { makeTemplate, type Template } from '../../bind/template.js';
@@ -9,21 +9,19 @@ import { mentions } from '../../columns/value-type.js';
 import { usageError, type Warning } from '../../errors/errors.js';
 import { checkOptions, isObject } from '../../errors/option-rules.js';
 import { isPlainObject, preview } from '../../errors/preview.js';
-import { getterKeys, ownArgs } from '../../udf/args.js';
-import { definitionOf, type Args } from '../../udf/definition.js';
+import { ownArgs } from '../../udf/args.js';
+import type { Args } from '../../udf/definition.js';
 import { gettersOf } from '../../udf/getters.js';
 import { DERIVE_OPTIONS, type DeriveOptions } from '../derive-options.js';
 import type { Extended, Kept, Outputs } from '../row-types.js';
 import { Warner } from '../warner.js';
 import { storedResult } from './object-cells.js';
+import { CallKey, PlanCache } from './plan-cache.js';
 import { callsOf, runOnObject } from './run-object.js';
 
-/** A plan, for calls that are alike in everything that `shapeOf` lists. */
+/** A plan, for calls whose `CallKey` is the same. */
 interface Prepared {
-  readonly shape: readonly unknown[];
-  readonly formulas: readonly Formula[];
   readonly template: Template;
-  readonly callees: readonly Callee[];
   readonly calls: ReturnType<typeof callsOf>;
   /** The doubts about values that the console has had. */
   readonly shown: Set<string>;
@@ -32,44 +30,9 @@ interface Prepared {
 const { only, strict, onWarning } = DERIVE_OPTIONS;
 const OPTIONS = { only, strict, onWarning };
 const NONE = Object.freeze({});
-const PLANS_PER_OWNER = 32;
 const OUTLINE_DEPTH = 3;
 
-/** Latest first. Keys are compared and not hashed, since making a text of them would cost more than the whole call. */
-const prepared = new WeakMap<object, Prepared[]>();
-
-/** Gives the owner of the cache too: a record is often written out at each call, so it is known by its UDFs. */
-function shapeOf(
-  formulas: object,
-  object: object,
-  args: Args,
-  only: readonly string[] | undefined,
-): [object, unknown[]] {
-  const shape: unknown[] = Object.keys(object);
-  shape.push(Object.getPrototypeOf(object));
-  for (const key of Object.keys(args)) shape.push(key, argumentKey((args as Record<string, unknown>)[key]));
-  shape.push(...getterKeys(args), only?.length, ...(only ?? []));
-  if (Object.getPrototypeOf(formulas) !== Object.prototype) return [formulas, shape];
-  let owner: object | undefined;
-  for (const key in formulas) {
-    const value = (formulas as Record<string, unknown>)[key];
-    shape.push(key, value);
-    if (typeof value === 'function' || isObject(value)) owner ??= value;
-  }
-  return [owner ?? formulas, shape];
-}
-
-function isCurrent({ shape, formulas }: Prepared, wanted: readonly unknown[]): boolean {
-  if (shape.length !== wanted.length) return false;
-  for (let i = 0; i < shape.length; i++) if (shape[i] !== wanted[i]) return false;
-  return formulas.every(
-    ({ self, key, definition }) => key === undefined || held(Reflect.get(self!, key)) === definition.fn,
-  );
-}
-
-/** The function that runs for what a class holds under a formula's key. */
-const held = (value: unknown) =>
-  typeof value === 'function' && 'mode' in value ? definitionOf(value)?.fn : value;
+const plans = new PlanCache<Prepared>();
 
 /** Types are checked value by value, so fields bind as Null, which fits any. Only a field in doubt is looked at. */
 function templateOf(
@@ -118,13 +81,11 @@ function fieldOf(object: object, name: string): Field {
 }
 
 function prepare(
-  source: object,
+  formulas: readonly Formula[],
   object: object,
   args: Args,
   only: readonly string[] | undefined,
-  shape: unknown[],
 ): Prepared {
-  const formulas = collectFormulas(source);
   const template = templateOf(formulas, object, args, only);
   const findings = template.plan.steps
     .filter(({ mode }) => mode === 'series')
@@ -135,8 +96,7 @@ function prepare(
       fix: 'Leave it out with only, and pass its value as an argument if other formulas need it.',
     }));
   if (findings.length > 0) throw bindError(findings);
-  const callees = template.callees.map((callee) => (typeof callee === 'number' ? formulas[callee] : callee));
-  return { shape, formulas, template, callees, calls: callsOf(template.plan), shown: new Set() };
+  return { template, calls: callsOf(template.plan), shown: new Set() };
 }
 
 /**
@@ -159,16 +119,14 @@ export function evaluate<Formulas extends object, const Only extends string = st
   }
   if (options !== NONE) checkOptions('evaluate', options, OPTIONS);
   const given = args === NONE ? args : ownArgs(args);
-  const [owner, shape] = shapeOf(Object(formulas), object, given, options.only);
+  const call = new CallKey(formulas, object, given, options.only);
   // Some warnings depend on the types of fields that nobody reads. As errors, they must not depend on an earlier call.
   if (options.strict === 'all')
-    for (const key of Object.keys(object)) shape.push(String(fieldOf(object, key).type));
-  const known = prepared.get(owner) ?? [];
-  let found = known.find((each) => isCurrent(each, shape));
-  found ??= prepare(formulas, object, given, options.only, shape);
-  if (found !== known[0])
-    prepared.set(owner, [found, ...known.filter((each) => each !== found)].slice(0, PLANS_PER_OWNER));
-  const { template, calls, callees, shown } = found;
+    for (const key of Object.keys(object)) call.shape.push(String(fieldOf(object, key).type));
+  const [{ template, calls, shown }, members] = plans.get(call, (all) =>
+    prepare(all, object, given, options.only),
+  );
+  const callees = template.callees.map((callee) => (typeof callee === 'number' ? members[callee] : callee));
   const constants = constantsOf(template, given);
   const plan = withConstantDoubts(template.plan, constants);
   if (plan.warnings.length > 0) new Warner(options).ofPlan(plan, []);
