@@ -6,6 +6,7 @@ import { entriesOf } from './dictionary-entries.js';
 import { familyOf } from './families.js';
 import { CellFault, untypedNull } from './faults.js';
 import { onNullValue, SKIP, type OnNull, type Reader, type View } from './reader.js';
+import { repeatedTextReader } from './repeated-text.js';
 import { familyRules, kindRules } from './type-rules.js';
 import type { ChildReader } from './types/contract.js';
 import { UNKNOWN, type ValueType } from './value-type.js';
@@ -20,7 +21,9 @@ export function valueReader(data: Data, view: View): Reader {
   const inner: ChildReader = (child, type) => cellReader(child, { ...view, type });
   const own = familyOf(data.type) === 'null' ? undefined : kindRules(type).reader?.(data, inner);
   const reader = own ?? familyRules(data.type).reader(data, { ...view, type }, inner);
-  return 'values' in type && type.values ? restricted(reader, type, new Set<unknown>(type.values)) : reader;
+  if (!('values' in type && type.values)) return reader;
+  const checked = restricted(reader, type, type.values);
+  return familyOf(data.type) === 'string' ? repeatedTextReader(data, checked) : checked;
 }
 
 /** Reads any cell. What a null gives follows from the view. */
@@ -37,12 +40,16 @@ export function nullAs(onNull: OnNull): null | undefined | typeof SKIP {
   return onNull === 'skip' ? SKIP : onNull === 'null' ? null : undefined;
 }
 
-/** A function written for `'gold' | 'silver'` has no branch for a third value. */
-function restricted(reader: Reader, type: ValueType, allowed: ReadonlySet<unknown>): Reader {
+/**
+ * A function written for `'gold' | 'silver'` has no branch for a third value. It gets the type's own copy of a text,
+ * which V8 compares and looks up by address.
+ */
+function restricted(reader: Reader, type: ValueType, members: readonly unknown[]): Reader {
+  const allowed = new Map(members.map((member) => [member, member]));
   return {
     get(i) {
       const value = reader.get(i);
-      if (allowed.has(value)) return value;
+      if (allowed.has(value)) return typeof value === 'string' ? allowed.get(value) : value;
       const problem = `holds ${preview(value)}, which is not ${typeText(type)}`;
       throw new CellFault('TYPE_MISMATCH', problem, 'Correct the value, or add it to the type.');
     },

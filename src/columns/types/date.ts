@@ -2,13 +2,15 @@ import { DataType, DateUnit, TimeUnit, type Data, type Date_, type Timestamp } f
 import { familyOf, SCALAR_TYPES } from '../families.js';
 import { CellFault } from '../faults.js';
 import { FixedBuilder, type Encode } from '../fixed-builder.js';
+import { halvesOf, TWO_32 } from '../halves.js';
 import { dayText, momentOf, MS_PER_DAY, NANOSECONDS_PER, timestampText } from '../iso-8601.js';
 import type { Reader } from '../reader.js';
 import { notOfType, type FamilyRules, type KindRules } from './contract.js';
 
+const LAST_TIME = 8.64e15;
+
 function dateAt(milliseconds: number): Date {
-  const date = new Date(milliseconds);
-  if (!Number.isNaN(date.getTime())) return date;
+  if (Math.abs(milliseconds) <= LAST_TIME) return new Date(milliseconds);
   throw new CellFault(
     'DATE_OUT_OF_RANGE',
     'holds a time outside the range of a Date',
@@ -17,20 +19,19 @@ function dateAt(milliseconds: number): Date {
 }
 
 /** What is finer than a millisecond is dropped, towards the past, so that an instant stays in its second. */
-function dateReader({ type, values }: Data<Date_ | Timestamp>): Reader<Date> {
-  if (DataType.isDate(type)) {
-    const factor = type.unit === DateUnit.DAY ? MS_PER_DAY : 1;
-    return { get: (i) => dateAt(Number(values[i]) * factor) };
-  }
-  if (type.unit <= TimeUnit.MILLISECOND) {
-    const factor = type.unit === TimeUnit.SECOND ? 1000 : 1;
-    return { get: (i) => dateAt(Number(values[i]) * factor) };
-  }
-  const divisor = NANOSECONDS_PER[TimeUnit.MILLISECOND] / NANOSECONDS_PER[type.unit];
+function dateReader({ type, values }: Data): Reader<Date> {
+  if (DataType.isDate(type) && type.unit === DateUnit.DAY)
+    return { get: (i) => dateAt(values[i] * MS_PER_DAY) };
+  const unit = DataType.isDate(type) ? TimeUnit.MILLISECOND : (type as Timestamp).unit;
+  const factor = unit === TimeUnit.SECOND ? 1000 : 1;
+  const divisor = Math.max(1, Number(NANOSECONDS_PER[TimeUnit.MILLISECOND] / NANOSECONDS_PER[unit]));
+  const halves = halvesOf(values);
   return {
     get(i) {
-      const ticks = values[i] as bigint;
-      return dateAt(Number((ticks < 0n ? ticks - divisor + 1n : ticks) / divisor));
+      // Long division, in which every step is below 2^53.
+      const high = Math.floor(halves[2 * i + 1] / divisor);
+      const rest = (halves[2 * i + 1] - high * divisor) * TWO_32 + (halves[2 * i] >>> 0);
+      return dateAt((high * TWO_32 + Math.floor(rest / divisor)) * factor);
     },
   };
 }
@@ -43,13 +44,13 @@ function dateEncoder(type: Date_ | Timestamp): Encode {
     if (!(value instanceof Date)) return undefined;
     const time = value.getTime();
     if (Number.isNaN(time)) return 'Check what the Date is made from, and use null where there is no date.';
-    if (time % step !== 0) {
+    if (Math.round(time / step) * step !== time) {
       return step === MS_PER_DAY
         ? "A date is midnight in UTC. Build it with Date.UTC(year, month, day), or use returns: 'timestamp'."
         : "Round it to whole seconds, or use returns: 'timestamp'.";
     }
     if (inDays) return time / MS_PER_DAY;
-    if (unit === TimeUnit.MILLISECOND) return BigInt(time);
+    if (unit === TimeUnit.MILLISECOND) return time;
     const ticks = (BigInt(time) * 1_000_000n) / NANOSECONDS_PER[unit];
     return BigInt.asIntN(64, ticks) === ticks ? ticks : "It is out of range. Use returns: 'timestamp'.";
   };
@@ -73,7 +74,7 @@ export const date: KindRules<'date'> = {
 
 export const dates: FamilyRules = {
   declareAs: 'Date',
-  reader: (data) => dateReader(data as Data<Date_ | Timestamp>),
+  reader: dateReader,
   isWritable: () => true,
   builder: (type, capacity) => new FixedBuilder(type, capacity, dateEncoder(type as Date_ | Timestamp)),
   printer({ type, values }) {

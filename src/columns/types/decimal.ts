@@ -4,12 +4,11 @@ import { Decimal, DEFAULT_DECIMAL, isDecimal, isExact, toDecimal } from '../exac
 import { familyOf } from '../families.js';
 import { CellFault } from '../faults.js';
 import { FixedBuilder, type Encode } from '../fixed-builder.js';
+import { TWO_32 } from '../halves.js';
 import type { Reader } from '../reader.js';
 import { notesOf } from '../type-notes.js';
 import { notOfType, type ChildReader, type FamilyRules, type KindRules } from './contract.js';
 import { exactNumber, NOT_FINITE } from './integer.js';
-
-const TWO_32 = 2 ** 32;
 
 /** A decimal cell without its point. */
 export function unscaledDecimal({ values, stride }: Data, i: number): bigint {

@@ -2,10 +2,10 @@ import type { Decimal, Int } from 'apache-arrow';
 import { familyOf, SCALAR_TYPES } from '../families.js';
 import { CellFault } from '../faults.js';
 import { FixedBuilder, type Encode } from '../fixed-builder.js';
+import { halvesOf, TWO_32 } from '../halves.js';
 import type { Reader } from '../reader.js';
 import { notOfType, type FamilyRules, type KindRules } from './contract.js';
 
-const TWO_32 = 2 ** 32;
 const TWO_53 = 2n ** 53n;
 
 export function exactNumber(value: bigint): number {
@@ -14,7 +14,6 @@ export function exactNumber(value: bigint): number {
   throw new CellFault('UNSAFE_INTEGER', problem, 'Declare the parameter as bigint.');
 }
 
-/** Reads the two halves, since making a bigint for each cell costs ten times as much. */
 class WideIntegerReader implements Reader<number> {
   readonly #halves: Int32Array;
   readonly #lowest: number;
@@ -23,7 +22,7 @@ class WideIntegerReader implements Reader<number> {
     readonly values: BigInt64Array | BigUint64Array,
     signed: boolean,
   ) {
-    this.#halves = new Int32Array(values.buffer, values.byteOffset, values.length * 2);
+    this.#halves = halvesOf(values);
     this.#lowest = signed ? -(2 ** 21) : 0;
   }
 
@@ -51,7 +50,7 @@ function integerEncoder(bitWidth: number, signed: boolean): Encode {
         ? 'Past 2^53 a number has lost digits. Compute with bigint.'
         : 'Round it first, as Math.round(x) does.';
     }
-    return bitWidth === 64 ? BigInt(value) : Number(value);
+    return bitWidth === 64 ? value : Number(value);
   };
 }
 

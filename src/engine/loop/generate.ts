@@ -3,7 +3,8 @@ import type { Work } from '../kernel.js';
 import type { Cell, Operand, Stage, Task } from '../stages.js';
 
 // Writes the source of a stage's loop. Only positions are pasted in: names, constants and functions
-// reach it as values. In the loop, x3 is the result of task 3 and has3 says that it is not null.
+// reach it as values. In the loop, x3 is the result of task 3 and has3 says that it is not null,
+// and kept2 is this row's cell of feed 2, once a task has read it.
 
 const EMPTY = { number: '0', string: "''", boolean: 'false' };
 const NULL_AS = { null: 'null', undefined: 'undefined', error: "nullAs('error')" };
@@ -39,7 +40,8 @@ ${shape.direct.map((direct, f) => `const in${f} = work.feeds[${f}].${direct ? 'n
 ${constants.map(({ index }) => `const constant${index} = work.constants[${index}];`).join('\n')}
 ${stage.tasks.map((task, t) => setUpLines(task, t, shape)).join('\n')}
 for (let i = start; i < end; i++) {
-${stage.tasks.map((task, t) => rowLines(task, t, shape)).join('\n')}
+${stage.feeds.map((_, f) => `let kept${f};`).join(' ')}
+${stage.tasks.map((task, t) => rowLines(stage, task, t, shape)).join('\n')}
 }
 };`;
 }
@@ -70,16 +72,29 @@ function presence({ kind, index }: Cell, shape: Shape): string | undefined {
     : undefined;
 }
 
-function readLines(cell: Cell, c: number, t: number, shape: Shape): string {
+/**
+ * Whether a task can take the value that another has read, where making one is costly. Text cannot be changed, and a
+ * pure function changes nothing. Two parameters of one function never get the same object.
+ */
+function sharesCell({ feeds }: Stage, { step, cells }: Task, cell: Cell): boolean {
+  if (cell.kind !== 'feed') return false;
+  const { kind } = feeds[cell.index].view.type;
+  if (kind === 'string') return true;
+  const isFirst = cells.find((each) => each.kind === 'feed' && each.index === cell.index) === cell;
+  return kind !== 'number' && kind !== 'boolean' && isFirst && !!step.signature.pure;
+}
+
+function readLines(cell: Cell, c: number, t: number, shape: Shape, shares: boolean): string {
   const { kind, index, onNull } = cell;
   const viaReader = kind === 'feed' && !shape.direct[index];
-  const value = kind === 'task' ? `x${index}` : viaReader ? `in${index}.get(i)` : `in${index}[i]`;
+  const got = shares ? `(kept${index} ??= in${index}.get(i))` : `in${index}.get(i)`;
+  const value = kind === 'task' ? `x${index}` : viaReader ? got : `in${index}[i]`;
   const present = presence(cell, shape);
   const read = onNull === 'skip' || !present ? value : `${present} ? ${value} : ${NULL_AS[onNull]}`;
   return `reading = ${c}; cell${c} = ${read};${viaReader ? ` if (cell${c} === SKIP) break task${t};` : ''}`;
 }
 
-function rowLines(task: Task, t: number, shape: Shape): string {
+function rowLines(stage: Stage, task: Task, t: number, shape: Shape): string {
   const { cells, operands, step, stored, primitive } = task;
   const valueOf = (operand: Operand): string => {
     if (operand.kind === 'list') return `[${operand.items.map(valueOf).join(', ')}]`;
@@ -99,7 +114,8 @@ function rowLines(task: Task, t: number, shape: Shape): string {
   const call = shape.hasSelf[t]
     ? `fn${t}.call(${[`self${t}`, ...args].join(', ')})`
     : `fn${t}(${args.join(', ')})`;
-  const compute = `${cells.map((cell, c) => readLines(cell, c, t, shape)).join('\n')}\nresult = ${call};`;
+  const reads = cells.map((cell, c) => readLines(cell, c, t, shape, sharesCell(stage, task, cell)));
+  const compute = `${reads.join('\n')}\nresult = ${call};`;
   const guards = cells
     .filter((cell) => cell.onNull === 'skip')
     .flatMap((cell) => presence(cell, shape) ?? []);
