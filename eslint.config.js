@@ -85,7 +85,7 @@ export default defineConfig(
     ['transformer/**'],
     [
       {
-        regex: '(^|/)src/(?!(udf/(record|body|local-time)|columns/value-type)\\.js$)',
+        regex: '(^|/)src/(?!(udf/(record|code|local-time)|columns/value-type)\\.js$)',
         message: 'The transformer shares only the record with src.',
       },
       { regex: '(^|/)check/', message: 'The static check loads the binder, which a build does not need.' },

@@ -21,7 +21,7 @@ function compile(text: string, file: string, { supportsStaticESM }: TransformOpt
   if (!SOURCE_FILE.test(file) || isOwnCode(file)) return text;
   const code = supportsStaticESM
     ? compileSource(file, text, 'module')
-    : compileSource(file, text, 'commonjs', COMMONJS);
+    : compileSource(file, text, 'commonjs', { dialect: COMMONJS });
   return code ?? text;
 }
 

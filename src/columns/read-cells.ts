@@ -21,8 +21,9 @@ export function valueReader(data: Data, view: View): Reader {
   const inner: ChildReader = (child, type) => cellReader(child, { ...view, type });
   const own = familyOf(data.type) === 'null' ? undefined : kindRules(type).reader?.(data, inner);
   const reader = own ?? familyRules(data.type).reader(data, { ...view, type }, inner);
-  if (!('values' in type && type.values)) return reader;
-  const checked = restricted(reader, type, type.values);
+  const check = memberCheck(type);
+  if (!check) return reader;
+  const checked: Reader = { get: (i) => check(reader.get(i)) };
   return familyOf(data.type) === 'string' ? repeatedTextReader(data, checked) : checked;
 }
 
@@ -44,15 +45,13 @@ export function nullAs(onNull: OnNull): null | undefined | typeof SKIP {
  * A function written for `'gold' | 'silver'` has no branch for a third value. It gets the type's own copy of a text,
  * which V8 compares and looks up by address.
  */
-function restricted(reader: Reader, type: ValueType, members: readonly unknown[]): Reader {
-  const allowed = new Map(members.map((member) => [member, member]));
-  return {
-    get(i) {
-      const value = reader.get(i);
-      if (allowed.has(value)) return typeof value === 'string' ? allowed.get(value) : value;
-      const problem = `holds ${preview(value)}, which is not ${typeText(type)}`;
-      throw new CellFault('TYPE_MISMATCH', problem, 'Correct the value, or add it to the type.');
-    },
+export function memberCheck(type: ValueType): ((value: unknown) => unknown) | undefined {
+  if (!('values' in type && type.values)) return undefined;
+  const allowed = new Map<unknown, unknown>(type.values.map((member) => [member, member]));
+  return (value) => {
+    if (allowed.has(value)) return typeof value === 'string' ? allowed.get(value) : value;
+    const problem = `holds ${preview(value)}, which is not ${typeText(type)}`;
+    throw new CellFault('TYPE_MISMATCH', problem, 'Correct the value, or add it to the type.');
   };
 }
 

@@ -2,6 +2,7 @@ import type { Data } from 'apache-arrow';
 import type { Binding } from '../bind/bind.js';
 import type { ColumnSource } from '../bind/plan.js';
 import type { Warning } from '../errors/errors.js';
+import type { Schedule } from './schedule.js';
 
 export type RowPath = 'simd' | 'loop' | 'interpreter';
 
@@ -37,6 +38,7 @@ export interface RunOptions {
 /** The state of one run of a plan. */
 export interface Context extends RunOptions {
   readonly binding: Binding;
+  schedule: Schedule;
   /** By batch. */
   readonly lengths: readonly number[];
   readonly rows: number;

@@ -11,9 +11,17 @@ import { runAsync } from './run-async.js';
 import { runField } from './run-field.js';
 import { runRows } from './run-rows.js';
 import { runSeries } from './run-series.js';
-import { stagesOf, type Stage } from './stages.js';
+import { scheduleOf, type Schedule } from './schedule.js';
+import type { Stage } from './stages.js';
 
 const RUNNERS = { row: runRows, series: runSeries, field: runField };
+
+const scheduleFor = (binding: Binding, batches: Batches): Schedule =>
+  scheduleOf(
+    binding,
+    ({ kind, index }) => (kind === 'column' ? batches[0].columns : binding.plan.steps)[index].type,
+    countRows(batches),
+  );
 
 function contextOf(binding: Binding, batches: Batches, options: RunOptions): Context {
   // Spreading these into the context would cost more than ten rows do.
@@ -29,6 +37,7 @@ function contextOf(binding: Binding, batches: Batches, options: RunOptions): Con
     into,
     path,
     binding,
+    schedule: scheduleFor(binding, batches),
     results,
     lengths: batches.map((batch) => batch.length),
     rows: countRows(batches),
@@ -67,7 +76,7 @@ function runStage(stage: Stage, context: Context): Promise<void> | void {
 /** Runs a plan that awaits nothing. Gives each output, in the plan's order, as one chunk per batch. */
 export function runPlan(binding: Binding, batches: Batches, options: RunOptions): (readonly Data[])[] {
   const context = contextOf(binding, batches, options);
-  for (const stage of stagesOf(binding.plan)) {
+  for (const stage of context.schedule.stages) {
     if (stage.tasks[0].step.concurrency) throw new Error('A plan with async steps needs runPlanAsync.');
     void runStage(stage, context);
   }
@@ -81,9 +90,13 @@ export async function runPlanAsync(
   options: RunOptions,
 ): Promise<(readonly Data[])[]> {
   const context = contextOf(binding, batches, options);
-  for (const stage of stagesOf(binding.plan)) {
+  for (const stage of context.schedule.stages) {
     options.signal?.throwIfAborted();
-    await runStage(stage, context);
+    const pending = runStage(stage, context);
+    if (!pending) continue;
+    await pending;
+    // Any code may have run meanwhile, and changed a constant.
+    context.schedule = scheduleFor(binding, batches);
   }
   return binding.plan.outputs.map((index) => context.results[index]);
 }

@@ -4,6 +4,7 @@ import type { Builder } from '../columns/builder.js';
 import { isFloat64 } from '../columns/families.js';
 import { Float64Builder } from '../columns/types/number.js';
 import { splitData } from '../columns/values.js';
+import type { Specialised } from './body/specialise.js';
 import type { Context, RowPath } from './context.js';
 import { failureHandler } from './failures.js';
 import { canGenerateCode } from './generated.js';
@@ -11,7 +12,7 @@ import { openFeed, openMemo, type Kernel, type Work } from './kernel.js';
 import { loopKernel } from './loop/compile-loop.js';
 import { interpreter } from './loop/interpret.js';
 import { outputMemory } from './output-memory.js';
-import { choosePath } from './paths.js';
+import { choosePath, type Workload } from './paths.js';
 import { runKernel } from './simd/simd-kernel.js';
 import { soleFeed, type Stage, type Task } from './stages.js';
 
@@ -46,12 +47,18 @@ function outputOf({ index, step }: Task, { into, lengths, rows }: Context): Outp
   };
 }
 
-function runBatch(stage: Stage, work: Work, rows: number, forced: RowPath | undefined): void {
-  const { feeds, constants } = work;
+function runBatch(
+  stage: Stage,
+  formulas: Workload['formulas'],
+  work: Work,
+  rows: number,
+  forced: RowPath | undefined,
+): void {
+  const { feeds } = work;
   const workload = {
     types: feeds.map(({ data }) => data.type),
     hasNulls: feeds.some((feed) => feed.validity),
-    constants,
+    formulas,
     rows,
     feeds,
   };
@@ -63,7 +70,8 @@ function runBatch(stage: Stage, work: Work, rows: number, forced: RowPath | unde
       choice.path !== 'interpreter' && canGenerateCode() ? loopKernel(stage, work) : interpreter(stage))(
       ...range,
     );
-  if (choice.path === 'simd') return runKernel(choice.program, work, rows, loop);
+  if (choice.path === 'simd')
+    return runKernel(choice.program, formulas as readonly Specialised[], work, rows, loop);
   for (let row = 0; row < rows; row += BLOCK_ROWS) loop(work, row, Math.min(row + BLOCK_ROWS, rows));
 }
 
@@ -74,6 +82,7 @@ export function runRows(stage: Stage, context: Context): void {
 
   const outputs = stage.tasks.map((task) => (task.stored ? outputOf(task, context) : undefined));
   const callees = stage.tasks.map((task) => binding.callees[task.index]);
+  const formulas = stage.tasks.map((task) => context.schedule.formulas[task.index]);
   const remembered = stage.tasks.map((task) => ({
     feed: soleFeed(task, binding.constants),
     known: new Map<unknown, unknown[]>(),
@@ -90,7 +99,7 @@ export function runRows(stage: Stage, context: Context): void {
       ),
       fail: failureHandler(stage, context, context.firstRow + start),
     };
-    runBatch(stage, work, length, context.path);
+    runBatch(stage, formulas, work, length, context.path);
     start += length;
   });
   outputs.forEach((output, t) => {

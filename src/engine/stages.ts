@@ -1,11 +1,11 @@
 import { Type } from 'apache-arrow';
 import { cellTypes } from '../bind/check-types.js';
-import { onNullParam } from '../bind/null-policy.js';
+import { onNullCell } from '../bind/null-policy.js';
 import { columnSources, type ColumnSource, type Input, type Plan, type Step } from '../bind/plan.js';
 import { isFloat64 } from '../columns/families.js';
-import { onNullValue, type OnNull, type View } from '../columns/reader.js';
+import { memberCheck } from '../columns/read-cells.js';
+import type { OnNull, View } from '../columns/reader.js';
 import type { ValueType } from '../columns/value-type.js';
-import { suitsKernel, usesDecimals } from './simd/suits-kernel.js';
 
 /** Steps that run together in one loop. */
 export interface Stage {
@@ -40,6 +40,9 @@ export type Primitive = 'number' | 'string' | 'boolean';
 export interface Cell {
   readonly kind: 'feed' | 'task';
   readonly index: number;
+  readonly declared: ValueType;
+  /** For a value from a task, which no reader has checked against a literal union. */
+  readonly check?: (value: unknown) => unknown;
   readonly onNull: OnNull;
   readonly input: Input;
   readonly source: ColumnSource;
@@ -61,20 +64,30 @@ function primitiveOf(step: Step): Primitive | undefined {
   return type?.typeId === Type.Utf8 ? 'string' : type?.typeId === Type.Bool ? 'boolean' : undefined;
 }
 
+/** What is known of a step that a kernel can take. */
+export interface Suited {
+  /** In the terms of its graph. */
+  readonly size: number;
+  readonly usesDecimals: boolean;
+}
+
+/** The time to compile a kernel grows faster than its size, so a large model gets several. */
+const MAX_KERNEL_SIZE = 12_000;
+
 /**
  * A formula must see just what it would read from the stored column. That holds without storing
- * for a primitive with nothing to check; anything else is stored, and read by a later stage.
+ * for a primitive of the declared kind; anything else is stored, and read by a later stage.
  */
-function passesDirectly(producer: Step, consumer: Step, declared: ValueType): boolean {
+function passesDirectly(producer: Step, consumer: Step, declared: ValueType, suited?: Suited): boolean {
   const primitive = primitiveOf(producer);
   if (runsAlone(consumer) || !primitive) return false;
   // The places of a number are guessed from its column.
-  if (primitive === 'number' && usesDecimals(consumer)) return false;
-  return declared.kind === 'unknown' || (declared.kind === primitive && !('values' in declared));
+  if (primitive === 'number' && suited?.usesDecimals) return false;
+  return declared.kind === 'unknown' || declared.kind === primitive;
 }
 
-/** @param inKernel By step. A value is stored on its way into or out of a kernel. */
-function levelsOf(steps: readonly Step[], inKernel: readonly boolean[]): number[] {
+/** A value is stored on its way into or out of a kernel. */
+function levelsOf(steps: readonly Step[], suited: readonly (Suited | undefined)[]): number[] {
   const levels: number[] = [];
   for (const [s, step] of steps.entries()) {
     let level = 0;
@@ -82,7 +95,8 @@ function levelsOf(steps: readonly Step[], inKernel: readonly boolean[]): number[
       const declared = cellTypes(step.mode, input);
       columnSources(input.source).forEach(({ kind, index }, i) => {
         if (kind === 'column') return;
-        const together = inKernel[index] === inKernel[s] && passesDirectly(steps[index], step, declared[i]!);
+        const together =
+          !suited[index] === !suited[s] && passesDirectly(steps[index], step, declared[i]!, suited[s]);
         level = Math.max(level, levels[index] + (together ? 0 : 1));
       });
     }
@@ -102,18 +116,17 @@ function layOut(plan: Plan, members: readonly number[], stored: ReadonlySet<numb
   const feedIndex = new Map<string, number>();
   const taskIndex = new Map(members.map((index, position) => [index, position]));
   const operandOf = (step: Step, input: Input): Operand => {
-    const { param, source: whole } = input;
+    const { source: whole } = input;
     if (whole.kind === 'constant' || whole.kind === 'default') return whole;
     const declared = cellTypes(step.mode, input);
     const items = columnSources(whole).map((source, i): Cell => {
       const view: View = { type: declared[i]!, nulls: step.nulls };
-      const onNull =
-        whole.kind === 'list' ? onNullValue(view.type, step.nulls) : onNullParam(param, step.nulls);
+      const cell = { declared: view.type, onNull: onNullCell(step, input, view.type), input, source };
       const task = source.kind === 'formula' ? taskIndex.get(source.index) : undefined;
-      if (task !== undefined) return { kind: 'task', index: task, onNull, input, source };
+      if (task !== undefined) return { kind: 'task', index: task, check: memberCheck(view.type), ...cell };
       const key = JSON.stringify([source.kind, source.index, view]);
       if (!feedIndex.has(key)) feedIndex.set(key, feeds.push({ source, view }) - 1);
-      return { kind: 'feed', index: feedIndex.get(key)!, onNull, input, source };
+      return { kind: 'feed', index: feedIndex.get(key)!, ...cell };
     });
     return whole.kind === 'list' ? { kind: 'list', items } : items[0];
   };
@@ -128,32 +141,19 @@ function layOut(plan: Plan, members: readonly number[], stored: ReadonlySet<numb
   return { tasks, feeds };
 }
 
-const layouts = new WeakMap<Plan, readonly Stage[]>();
+export const stageOfOne = (plan: Plan, index: number): Stage => layOut(plan, [index], new Set([index]));
 
-/** Cuts a plan into as few kernels and loops as it can, with no formula on a loop for another's sake. */
-export function stagesOf(plan: Plan): readonly Stage[] {
-  if (!layouts.has(plan))
-    layouts.set(
-      plan,
-      cut(
-        plan,
-        plan.steps.map((step) => suitsKernel(step, primitiveOf(step))),
-      ),
-    );
-  return layouts.get(plan)!;
-}
-
-/** The stages for a caller that runs no kernel, and whose bundle then needs none of their compiler. */
-export const loopStagesOf = (plan: Plan): readonly Stage[] =>
-  cut(
-    plan,
-    plan.steps.map(() => false),
-  );
-
-function cut(plan: Plan, inKernel: readonly boolean[]): Stage[] {
+/** @param suited By step. Without it there are only loops, and the caller's bundle needs no compiler of kernels. */
+export function stagesOf(plan: Plan, suited: readonly (Suited | undefined)[] = []): Stage[] {
   const { steps } = plan;
-  const levels = levelsOf(steps, inKernel);
-  const groupOf = steps.map((step, i) => `${levels[i]} ${runsAlone(step) ? i : inKernel[i]}`);
+  const levels = levelsOf(steps, suited);
+  const sizes: number[] = [];
+  const groupOf = steps.map((step, i) => {
+    const [level, size] = [levels[i], suited[i]?.size];
+    if (size === undefined) return `${level} ${runsAlone(step) ? i : 'loop'}`;
+    sizes[level] = (sizes[level] ?? 0) + size;
+    return `${level} kernel ${Math.floor(sizes[level] / MAX_KERNEL_SIZE)}`;
+  });
   const groups = new Map<string, number[]>();
   const stored = new Set(plan.outputs);
   steps.forEach((step, i) => {

@@ -1,4 +1,6 @@
 /**
+ * What earlier releases recorded of a function, in place of its code. It is still read, and never written.
+ *
  * A function as one expression, over numbers, booleans, text, Dates, Decimals, null, undefined and lists
  * given by `cols`. Every operation means what it does in JavaScript, on whatever it is given; the runtime
  * works out the types. It calls the function if it meets an operation that it does not know.
@@ -22,12 +24,12 @@ export type Assumption =
   /** A function as JavaScript. Outside a bundle, it uses nothing around itself. */
   | { readonly name: string; readonly source: string };
 
-export type MathFunction = 'abs' | 'ceil' | 'floor' | 'fround' | 'round' | 'sqrt' | 'trunc';
-export type UnaryOperation = MathFunction | 'negate' | 'toNumber' | '!' | 'length';
+type MathFunction = 'abs' | 'ceil' | 'floor' | 'fround' | 'round' | 'sqrt' | 'trunc';
+type UnaryOperation = MathFunction | 'negate' | 'toNumber' | '!' | 'length';
 /** `%` is exact, and has the sign of its left side. `+` joins text, and so a Date, as in JavaScript. */
-export type BinaryOperation = '+' | '-' | '*' | '/' | '%' | '<' | '<=' | '==' | '===' | 'min' | 'max';
+type BinaryOperation = '+' | '-' | '*' | '/' | '%' | '<' | '<=' | '==' | '===' | 'min' | 'max';
 /** The method of that name, on operands that are Decimals. It gives `undefined` where the call would throw. */
-export type DecimalOperation = `decimal.${'plus' | 'minus' | 'times' | 'cmp' | 'neg' | 'abs' | 'round'}`;
+type DecimalOperation = `decimal.${'plus' | 'minus' | 'times' | 'cmp' | 'neg' | 'abs' | 'round'}`;
 
 /** `switch`, `includes`, `has`, `in`, enums and lookup tables have no nodes: they become `===` and `?:`. */
 export type BodyNode =

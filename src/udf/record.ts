@@ -1,11 +1,12 @@
 import { mentions, type ValueType } from '../columns/value-type.js';
 import type { Body } from './body.js';
+import type { Code } from './code.js';
 
 /**
  * The signature record: what the transformer writes into compiled code, and the runtime reads.
  *
  * Published libraries hold records, so this is a stored format. A record is JSON data, but for the
- * function `body.actual`, written as an object literal with quoted keys in the third argument:
+ * function `code.actual`, written as an object literal with quoted keys in the third argument:
  *
  *     udf(fn, options ?? void 0, record)        udf.series(fn, options ?? void 0, record)
  *     @udf(options ?? void 0, void 0, record)   @udf.series(options ?? void 0, void 0, record)
@@ -30,7 +31,16 @@ export interface SignatureRecord {
   readonly localTime?: string;
   /** The result depends on the arguments alone, and a call changes nothing. */
   readonly pure?: true;
-  /** Present where the whole function is arithmetic that a kernel computes identically. */
+  /**
+   * Of a function that is not pure: a call changes no object that another formula could read, provided that
+   * these methods of `this` are not overridden.
+   */
+  readonly onlyReads?: { readonly methods?: readonly string[] };
+  /** The function's syntax, for kernels and SQL. */
+  readonly code?: Code;
+  /** Why there is no `code`, with the place in the source. */
+  readonly noCode?: string;
+  /** What earlier releases wrote in place of `code`. */
   readonly body?: Body;
 }
 

@@ -14,7 +14,10 @@ export interface Param extends ParamRecord {
   readonly unchecked?: 'unrecorded' | 'untyped';
 }
 
-export interface Signature extends Pick<SignatureRecord, 'pure' | 'body' | 'localTime'> {
+export interface Signature extends Pick<
+  SignatureRecord,
+  'pure' | 'onlyReads' | 'code' | 'noCode' | 'body' | 'localTime'
+> {
   readonly params: readonly Param[];
   /** For a function that returns a promise, what that gives. */
   readonly returns: ValueType;
@@ -61,7 +64,10 @@ function readSignature(definition: Definition): Signature {
     async,
     localTime: record?.localTime ?? localTimeIn(sourceOf(marked ?? fn)),
     // A record speaks only for the function that it was made from.
-    ...(!marked && !async && { pure: record?.pure, body: record?.body }),
+    ...(marked
+      ? { noCode: 'is wrapped or mocked' }
+      : { onlyReads: record?.onlyReads, noCode: record?.noCode }),
+    ...(!marked && !async && { pure: record?.pure, code: record?.code, body: record?.body }),
   };
 }
 
@@ -127,3 +133,6 @@ function renameParams(
 export function bindableParams(params: readonly Param[]): readonly Param[] {
   return params.flatMap((param) => (param.name === '' && param.properties) || param);
 }
+
+/** Whether its record says what the function does, so that a kernel or an SQL expression may be able to stand for it. */
+export const hasCode = ({ code, body }: Signature): boolean => (code ?? body) !== undefined;

@@ -139,11 +139,22 @@ describe('a formula changed itself, or only one that feeds it:', () => {
     });
   });
 
-  test('where the old formula cannot be run again, the report does not clear it', () => {
+  test('a method that only reads its fields is run again, and so is blamed for a changed one', () => {
     class Tax {
       constructor(readonly rate: number) {}
       @udf tax(revenue: number) {
         return revenue * this.rate;
+      }
+    }
+    const report = diff({ revenue, rates: new Tax(0.25) }, { revenue: doubled, rates: new Tax(0.5) }, ORDER);
+    expect(byName(report).tax).toMatchObject({ itself: true, certain: true });
+  });
+
+  test('where the old formula cannot be run again, the report does not clear it', () => {
+    class Tax {
+      constructor(readonly rate: number) {}
+      @udf tax(revenue: number) {
+        return revenue * this.rate + 0 * Math.random();
       }
     }
     const rates = new Tax(0.25);

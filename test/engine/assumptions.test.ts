@@ -81,17 +81,17 @@ describe.each([
   });
 
   test.each([
-    ['taxed', '0.25', '0.5', 4],
-    ['fee', 'AIR: 2', 'AIR: 3', 3],
-    ['fee', '{ AIR: 2 }', '{ get AIR() { return 2; } }', 2],
-    ['isAir', "Air = 'AIR'", "Air = 'air'", false],
-    ['limited', '1_000', '999', 999],
-    ['limited', 'Math.min', 'Math.max', 1600],
-    ['limited', '(x: number, cap?: number)', '(cap: number, x = 5)', 5],
-    ['derived', '100', '50', 108],
-    ['enclosed', '0.25', '0.5', 12],
-  ])('%s is called when the other file alone is rebuilt with %s as %s', (name, before, after, value) => {
-    expect(outcome(linked(RATES.replace(before, after)).formulas[name])).toEqual([value, 'called']);
+    ['taxed', '0.25', '0.5', 4, 'kernel'],
+    ['fee', 'AIR: 2', 'AIR: 3', 3, 'kernel'],
+    ['fee', '{ AIR: 2 }', '{ get AIR() { return 2; } }', 2, 'called'],
+    ['isAir', "Air = 'AIR'", "Air = 'air'", false, 'kernel'],
+    ['limited', '1_000', '999', 999, 'called'],
+    ['limited', 'Math.min', 'Math.max', 1600, 'called'],
+    ['limited', '(x: number, cap?: number)', '(cap: number, x = 5)', 5, 'called'],
+    ['derived', '100', '50', 108, 'kernel'],
+    ['enclosed', '0.25', '0.5', 12, 'called'],
+  ])('%s follows when the other file alone is rebuilt with %s as %s', (name, before, after, value, how) => {
+    expect(outcome(linked(RATES.replace(before, after)).formulas[name])).toEqual([value, how]);
   });
 
   test('a helper that another compiler spelt differently is still the same', () => {
@@ -100,7 +100,7 @@ describe.each([
     expect(outcome(formulas.limited)).toEqual([1000, 'kernel']);
   });
 
-  test('a mock or a changed table counts from the next run on, and explain names it', () => {
+  test('a mock or a changed table counts from the next run on, and explain names the mock', () => {
     const { rates, formulas } = linked();
     expect([outcome(formulas.fee), outcome(formulas.limited)]).toEqual([
       [2, 'kernel'],
@@ -109,18 +109,18 @@ describe.each([
     rates.FEES.AIR = 5;
     rates.capped = () => -1;
     expect([outcome(formulas.fee), outcome(formulas.limited)]).toEqual([
-      [5, 'called'],
+      [5, 'kernel'],
       [-1, 'called'],
     ]);
-    expect(autoudf.explain({ fee: formulas.fee }, { mode: Array(600).fill('AIR') }).formulas).toMatchObject([
-      { path: 'loop', reason: 'fee uses FEES, which is not what it was compiled with' },
+    expect(autoudf.explain({ limited: formulas.limited }, { x: Array(600).fill(1) }).formulas).toMatchObject([
+      { path: 'loop', reason: 'uses capped, which is not what it was compiled with, at f.ts:10' },
     ]);
   });
 
   test('a constant keeps what an import was when it was made', () => {
     const { rates, formulas } = linked(RATES.replace('100', '50'));
     rates.BASE = 100;
-    expect(outcome(formulas.derived)).toEqual([108, 'called']);
+    expect(outcome(formulas.derived)).toEqual([108, 'kernel']);
   });
 });
 

@@ -167,7 +167,9 @@ test('formulas that feed each other all run in kernels, and explain says so', ()
 const BY_PRICE: Record<string, number> = { '1.5': 1 };
 
 test.each([
-  udf((x: Decimal) => x.div(3)),
+  udf((x: Decimal) => x.div(0)),
+  udf((x: Decimal) => x.div(3).plus(1)),
+  udf((x: Decimal) => x.div(x.div(3)).round(2)),
   udf((x: Decimal) => x.plus('+1')),
   udf((x: Decimal) => (x.plus('abc'), x)),
   udf((x: Decimal) => {
@@ -179,7 +181,7 @@ test.each([
   udf((x: Decimal) => x.round(null as never)),
   udf((x: Decimal) => x.plus('0.1000000000000000001').round(18)),
   udf((x: Decimal) => x.plus(0.1 + 0.2)),
-  udf((x: Decimal) => x.plus(Decimal.DP)),
+  udf((x: Decimal) => x.mod(2)),
   udf((x: Decimal) => x.times('0.001'), { returns: 'decimal(9,2)' }),
   udf((x: Decimal) => x > Decimal(10)),
   udf((x: Decimal) => x === Decimal('1.5')),
@@ -196,7 +198,7 @@ test('a changed table of Decimals is noticed', () => {
   const frame = DataFrame.from({ x: [3] });
   expect(run('simd', scaled, frame)).toEqual({ values: ['6'], calls: 0 });
   Object.assign(rates, { all: Decimal(20) });
-  expect(run('simd', scaled, frame)).toEqual({ values: ['60'], calls: 1 });
+  expect(run('simd', scaled, frame)).toEqual({ values: ['60'], calls: 0 });
 });
 
 test('SQL and Spark get no expression for a Decimal', () => {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import * as arrow from 'apache-arrow';
 import { cols, DataFrame, explain } from 'autoudf';
 import fc from 'fast-check';
@@ -6,17 +7,25 @@ import { compileFormulas, importFormulas } from '../../transformer/formulas-file
 import { PATHS } from '../support/paths.js';
 import { project } from '../support/project.js';
 import { countedRun } from './counted-run.js';
-import { IMPORTED, MODES, PARAMETERS, PRELUDE, randomFormula, SPECIAL_NUMBERS } from './random-formula.js';
+import {
+  IMPORTED,
+  LAW,
+  MODES,
+  PARAMETERS,
+  PRELUDE,
+  randomFormula,
+  SPECIAL_NUMBERS,
+} from './random-formula.js';
 import { stored } from './stored-columns.js';
 
-const SEED = 6;
+const SEED = Number(process.env.SEED ?? 6);
 const number = fc.oneof(
   fc.constantFrom(...SPECIAL_NUMBERS),
   fc.double(),
   fc.integer({ min: -8, max: 8 }).map((n) => n / 2),
 );
 const dictionary = () => new arrow.Dictionary(new arrow.Utf8(), new arrow.Int8());
-const args = { k: -1.5, list: cols('a', 'whole', 'b'), wanted: 'RAIL' };
+const args = { k: -1.5, list: cols('a', 'whole', 'b'), wanted: 'RAIL', law: LAW };
 
 /** One table has nulls and plain text. The other has no nulls, and dictionaries. */
 function sampleTable(hasNulls: boolean) {
@@ -57,16 +66,25 @@ function called(fn, { a, b, whole, maybe, flag, cents, big, due, paid, mode, tie
   const dates = [new Date(Number(due) * 86_400_000), paid === null ? null : new Date(Number(paid / 1000n))];
   const numbers = [a, b, whole, args.k, maybe, flag, [a, whole, b], Number(`${cents}e-2`), Number(big)];
   try {
-    return (
-      fn(...numbers, ...dates, mode, tier, args.wanted, optional ?? undefined, defaulted ?? undefined) ?? null
+    const result = fn(
+      ...numbers,
+      ...dates,
+      mode,
+      tier,
+      args.wanted,
+      LAW,
+      optional ?? undefined,
+      defaulted ?? undefined,
     );
+    // No column holds an invalid Date.
+    return result instanceof Date && Number.isNaN(+result) ? THROWN : (result ?? null);
   } catch {
     return THROWN;
   }
 }
 
 test('random formulas give the same bits and failures on every path as when called', async () => {
-  const sources = fc.sample(randomFormula, { seed: SEED, numRuns: 100 });
+  const sources = fc.sample(randomFormula, { seed: SEED, numRuns: 150 });
   const file = `import { udf } from 'autoudf';${PRELUDE}
 ${sources.map((source, i) => `export const f${i} = udf((${PARAMETERS}): ${source});`).join('\n')}`;
   const folder = project({ 'f.ts': file, 'imported.ts': IMPORTED });
@@ -81,7 +99,7 @@ ${sources.map((source, i) => `export const f${i} = udf((${PARAMETERS}): ${source
       const thrown = outcomes.filter((value) => value === THROWN).length;
       const runs = PATHS.map((path) => countedRun(path, fn, frame, args));
       for (const [p, { values, failure }] of runs.entries()) {
-        const wrong = values.findIndex((value, r) => !Object.is(value, expected[r]));
+        const wrong = values.findIndex((value, r) => !isDeepStrictEqual(value, expected[r]));
         if (wrong >= 0)
           expect([values[wrong], rows[wrong]], `${PATHS[p]}: ${source}`).toEqual([
             expected[wrong],

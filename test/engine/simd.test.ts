@@ -39,21 +39,22 @@ test('fused formulas agree with the functions across blocks, with only the last 
 
 describe('what stays on the JavaScript loop', () => {
   let rate = 2;
-  const settings = { rate: 2 };
-  settings.rate = 3;
   const Number = (x: number) => x + rate++;
-  const scaled = (factor: number) => udf((price: number) => (price > 0 ? price * factor : 0));
 
   test.each([
-    ['a variable', udf((price: number) => (price > 0 ? price * rate : 0))],
-    ['a property that is assigned to', udf((price: number) => (price > 0 ? price * settings.rate : 0))],
-    ["a factory's parameter", scaled(2)],
-    ['a shadowed global', udf((price: number) => (price > 0 ? Number(price) : 0))],
-    ['**', udf((price: number) => (price > 0 ? price ** 3 : 0))],
-    ['Math.exp', udf((price: number) => (price > 0 ? Math.exp(price) : 0))],
-    ['Math.random', udf((price: number) => (price > 0 ? Math.random() : 0))],
-  ])('%s', (_, fn) => {
-    expect(pathOf(fn)).toMatchObject({ path: 'loop', reason: 'fn is not plain arithmetic' });
+    [udf((price: number) => (price > 0 ? price * rate : 0)), 'uses rate, a variable that is assigned to'],
+    [udf((price: number) => (price > 0 ? Number(price) : 0)), 'assigns to rate'],
+    [udf((price: number) => (price > 0 ? price ** 3 : 0)), 'uses the operator **'],
+    [udf((price: number) => (price > 0 ? Math.exp(price) : 0)), 'calls Math.exp'],
+    [udf((price: number) => (price > 0 ? Math.random() : 0)), 'calls Math.random'],
+    [udf((price: number) => price.toFixed(2)), 'calls toFixed'],
+    [udf((price: number) => new Date(price).getMonth()), 'calls getMonth'],
+    [udf((name: string) => name.length), 'reads length of a value that is no constant object'],
+    [udf((name: string, price: number) => (price > 0 ? name : '')), 'returns text from a column'],
+    [udf((name: string) => `${name}!`), 'computes with text, which a kernel only compares'],
+  ])('formula %# says why', (fn, reason) => {
+    expect(pathOf(fn).path).toBe('loop');
+    expect(pathOf(fn).reason.replace(/, at test\/engine\/simd.test.ts:\d+$/, '')).toBe(reason);
   });
 
   test('values that a kernel cannot hold, and small tables, each with its reason', () => {

@@ -68,7 +68,7 @@ def test_node_gets_only_its_arguments_once_and_filters_reach_the_scan(spark, ord
     step = autoudf.derive(ORDERS, only=["price", "shout", "loud"])
     assert step.explain(frame) == {
         "price": "expression",
-        "shout": "node (it is not plain arithmetic)",
+        "shout": "node (it calls toUpperCase, at test/spark/fixtures/orders.ts:14)",
         "loud": "node (it reads shout, which needs JavaScript)",
     }
     result = frame.transform(step).where("id < 3").where("loud").select(frame["id"], "price", "shout")

@@ -15,21 +15,21 @@ test('a table counts as it is now, however its constant got it', () => {
   expect(formulas.map((fn) => inKernel(fn, frame).values)).toEqual([[25], [25]]);
 });
 
-test("an enum of the file is checked at run time only if it takes another's value", () => {
+test('a record names what its function reads from around it, and holds none of the values', () => {
   const records = recordsOf({
     'f.ts': `${IMPORT}
-      import { BASE } from './base.js';
-      enum Own { One = 1, Two = One * 2, Four = Own.Two * 2 }
-      enum Borrowed { First = BASE, Next }
-      declare enum Ambient { One = 1 }
-      export const own = udf((x: number) => x * Own.Four);
-      export const borrowed = udf((x: number) => x * Borrowed.First);
-      export const ambient = udf((x: number) => x * Ambient.One);`,
-    'base.ts': 'export const BASE = 10;',
+      import * as base from './base.js';
+      enum Own { One = 1, Four = 4 }
+      const law = JSON.parse('{ "rate": 77 }');
+      export const own = udf((x: number) => x * Own.Four * Math.PI);
+      export const borrowed = udf((x: number) => x * base.BASE * law.rate);
+      export const bare = udf((x: number) => x);`,
+    'base.ts': 'export const BASE = 77;',
   });
-  expect(Object.values(records).map(({ body }) => body.assumes?.map(({ name }) => name))).toEqual([
+  expect(Object.values(records).map(({ code }) => code.outer)).toEqual([
+    ['Own.Four'],
+    ['base.BASE', 'law'],
     undefined,
-    ['Borrowed.First'],
-    ['Ambient.One'],
   ]);
+  expect(JSON.stringify(records)).not.toContain('77');
 });

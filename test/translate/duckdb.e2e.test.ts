@@ -261,7 +261,7 @@ describe('a chain in which each formula uses the last three times', () => {
 });
 
 test.each([
-  [udf((x: number) => Math.exp(x)), 'DOUBLE', 'is not plain arithmetic'],
+  [udf((x: number) => Math.exp(x)), 'DOUBLE', 'calls Math.exp'],
   [udf((x: number) => x * -0), 'DOUBLE', 'has the constant -0'],
   [udf((x: number) => x, { returns: new arrow.Int32() }), 'DOUBLE', 'does not give a float64'],
   [udf((x: bigint) => x === x), 'BIGINT', 'only JavaScript turns into bigint'],

@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import {
   IMPORTED,
+  LAW,
   MODES,
   PARAMETERS,
   PRELUDE,
@@ -9,7 +10,7 @@ import {
   SPECIAL_NUMBERS,
 } from '../engine/random-formula.js';
 
-const CONSTANTS = { k: -1.5, wanted: 'RAIL' };
+const CONSTANTS = { k: -1.5, wanted: 'RAIL', law: LAW };
 const LIST = ['a', 'whole', 'b'];
 /** Parameters of the engine's formulas, and the columns that fill them here. */
 const ALIASES = { cents: 'money', big: 'long', due: 'day', paid: 'moment' };

@@ -4,8 +4,7 @@ import { DATE_OF_PARTS, FORMATTERS, IN_UTC } from '../../src/udf/local-time.js';
 import type { ParamRecord } from '../../src/udf/record.js';
 import { hasBody } from '../record/target.js';
 import { ts } from '../typescript.js';
-import { declarationOf, initialiserOf } from './constant-value.js';
-import { globalPath, isAccess, remembered } from './references.js';
+import { declarationOf, initialiserOf, globalPath, isAccess, remembered } from './references.js';
 
 /** The first use of the machine's time zone in a function of dates, or in the functions and constants that it names. */
 export function localTimeUse(

@@ -1,28 +1,31 @@
 import type TS from 'typescript';
-import { describeValue, type Assumption } from '../../src/udf/body.js';
+import type { Expected, Syntax } from '../../src/udf/code.js';
 import { followAlias, unwrap } from '../record/marker.js';
 import { ts } from '../typescript.js';
-import { WRITING_METHODS } from './builtins.js';
-import { constantValue, declarationOf, initialiserOf } from './constant-value.js';
-import { isDecimalConstructor, isDecimalMethod } from './decimal-names.js';
-import type { Traced } from './lookup-tables.js';
-import { refuse } from './nodes.js';
+import { isDecimalConstructor } from './decimal-names.js';
+import { isChangedByFunction } from './only-reads.js';
+import { isConstant } from './purity.js';
 import {
+  declarationOf,
   fixedValue,
-  isAccess,
+  initialiserOf,
   isPlainFunction,
-  isWithin,
-  isWritten,
+  isReassigned,
   remembered,
-  surroundings,
   symbolOf,
-  usesOf,
+  thisOwner,
 } from './references.js';
+import { refuse } from './unwritable.js';
 
 export type Name = TS.Identifier | TS.PropertyAccessExpression;
 
-/** The file that an import leads to, if it is certain to run just as it is read now. */
-export type BundledFile = (specifier: string) => string | undefined;
+/** What a build knows of how the files will be put together. */
+export interface Linking {
+  /** The file that an import leads to, if it is certain to run just as it is read now. */
+  fileOf(specifier: string, importer: string): string | undefined;
+  /** Whether an import can be replaced by a mock all the same. */
+  readonly allowsMocks: boolean;
+}
 
 /** A name, or a chain of names, in the file of a record. */
 export interface Reference {
@@ -31,150 +34,162 @@ export interface Reference {
   readonly text: string;
 }
 
-/** Another formula could change such a table between two rows, after the runtime has checked it. */
-const isChangedInFile = remembered((name: TS.Identifier, checker) => {
-  const changes = (node: TS.Node): boolean => {
-    const { outer, parent } = surroundings(node);
-    if (isWritten(node)) return true;
-    if (!isAccess(parent) || parent.expression !== outer) return false;
-    const writes =
-      ts.isPropertyAccessExpression(parent) &&
-      WRITING_METHODS.has(parent.name.text) &&
-      !isDecimalMethod(parent, checker);
-    return writes || changes(parent);
-  };
-  return usesOf(name, checker).some(changes);
-});
+/** Records a function, or a constant's initialiser as a function of nothing, and gives its position. */
+type Recorder = (unit: TS.Node) => number;
 
-const javaScriptOf = remembered((fn: TS.Node) => {
-  const text = fn.getText().replace(/^(export\s+)?(default\s+)?/, '');
+const javaScriptOf = remembered((fn: TS.FunctionLikeDeclaration) => {
+  const text = ts.isMethodDeclaration(fn)
+    ? `function (${fn.parameters.map((each) => each.getText())}) ${fn.body!.getText()}`
+    : fn.getText().replace(/^(export\s+)?(default\s+)?/, '');
   const compilerOptions = { target: ts.ScriptTarget.ESNext, removeComments: true, alwaysStrict: false };
   return ts.transpileModule(`(${text})`, { compilerOptions }).outputText.replace(/^[^(]*\(|\);\s*$/g, '');
 });
 
-/** A member of an enum whose values rest on nothing outside it, such as an import. */
-function isWrittenOut(member: TS.Declaration, checker: TS.TypeChecker): boolean {
-  if (!ts.isEnumMember(member) || ts.getCombinedModifierFlags(member.parent) & ts.ModifierFlags.Ambient)
-    return false;
-  const looksOutside = (node: TS.Node): boolean | undefined =>
-    ts.isIdentifier(node)
-      ? !isWithin(declarationOf(node, checker) ?? node.getSourceFile(), member.parent)
-      : ts.forEachChild(node, looksOutside);
-  return !looksOutside(member.parent);
+function rootOf(name: TS.Expression): TS.Expression {
+  return ts.isPropertyAccessExpression(name) ? rootOf(name.expression) : name;
 }
 
-/** An object, or a call that only `constantValue` can work out. */
-const isBuilt = (node: TS.Node) =>
-  ts.isArrayLiteralExpression(node) ||
-  ts.isObjectLiteralExpression(node) ||
-  ts.isNewExpression(node) ||
-  (ts.isCallExpression(node) && /^(Object|Date)\./.test(node.expression.getText()));
+const textOf = (name: TS.Expression): string =>
+  ts.isPropertyAccessExpression(name) ? `${textOf(name.expression)}.${name.name.text}` : name.getText();
 
 /**
- * What a function reads from outside itself. An import can change without this file being rebuilt,
- * and a table can be changed by anyone, so each is noted as an assumption for the runtime to check.
+ * What a function reads from outside itself. The record gets a function that gives each such name's present value,
+ * so the compiler needs to know none. Only names that are in scope at the record can be given so.
  */
 export class Outside {
-  readonly assumes: Assumption[] = [];
   readonly references: Reference[] = [];
-  /** The files whose constants and functions are what they seem. */
-  readonly #trusted = new Set<TS.SourceFile>();
-  #asked = 0;
+  /** The other files whose constants and functions are sure to be what they seem. */
+  readonly #linked = new Set<TS.SourceFile>();
 
   /** @param site Where the record will stand. */
   constructor(
     readonly site: TS.Node,
     readonly checker: TS.TypeChecker,
-    readonly bundledFile?: BundledFile,
-  ) {
-    this.#trusted.add(site.getSourceFile());
-  }
+    readonly linking?: Linking,
+  ) {}
 
   /** Whether this is `a.b` of a namespace or an enum, which is one name and no lookup. */
   isQualified(node: TS.Node): node is TS.PropertyAccessExpression {
-    if (!ts.isPropertyAccessExpression(node)) return false;
+    if (!ts.isPropertyAccessExpression(node) || !ts.isIdentifier(rootOf(node))) return false;
     const holder = followAlias(this.checker.getSymbolAtLocation(node.expression), this.checker);
-    return ((holder?.flags ?? 0) & (ts.SymbolFlags.ValueModule | ts.SymbolFlags.Enum)) !== 0;
+    const isJson = (holder?.valueDeclaration?.flags ?? 0) & ts.NodeFlags.JsonFile;
+    return !isJson && ((holder?.flags ?? 0) & (ts.SymbolFlags.ValueModule | ts.SymbolFlags.Enum)) !== 0;
   }
 
-  /** A constant: traced from its initialiser where that cannot change, and else from the value that is assumed. */
-  constant(name: Name, ofExpression: (node: TS.Node) => Traced, ofValue: (value: unknown) => Traced): Traced {
-    const expression = this.#fixed(name);
-    if (expression && !isBuilt(expression)) {
-      const before = this.#asked;
-      const traced = ofExpression(expression);
-      // A table can be changed after it is made. And a value that was made from an import holds what that
-      // was when this file loaded, which the import's present value does not tell.
-      if (typeof traced === 'number' && this.#asked === before) return traced;
-    }
-    return ofValue(this.#value(name));
-  }
+  /** A name that is declared outside the function. */
+  resolve(name: Name, record: Recorder): Syntax {
+    const { checker } = this;
+    const file = name.getSourceFile();
+    const isHome = file === this.site.getSourceFile();
+    // The runtime can see an imported function's source, but not the variables around it.
+    if (!isHome && !this.#linked.has(file))
+      refuse(name, `calls an imported function that uses ${textOf(name)}, which this build cannot check`);
+    const fixed = ts.isIdentifier(name) ? fixedValue(name, checker) : undefined;
+    if (isPlainFunction(fixed)) return ['function', record(fixed)];
 
-  /** Whether this names `Decimal`, which is then assumed to be the real one. */
-  isDecimal(node: TS.Node): boolean {
-    if (!isDecimalConstructor(node, this.checker)) return false;
-    this.#value(ts.isIdentifier(node) || this.isQualified(node) ? node : refuse());
-    return true;
-  }
-
-  /** The function that a name stands for. */
-  callee(name: Name): TS.Node {
-    const fixed = this.#fixed(name);
-    if (fixed) return fixed;
-    const declaration = declarationOf(name, this.checker) ?? refuse();
+    const declaration = declarationOf(name, checker);
     const initialiser = initialiserOf(declaration);
     const fn = initialiser ? unwrap(initialiser) : declaration;
-    if (!isPlainFunction(fn) || fn.getSourceFile() === this.site.getSourceFile()) refuse();
-    this.#assume(name, { source: javaScriptOf(fn, this.checker) });
-    if (this.#isBundled(name, fn.getSourceFile())) this.#trusted.add(fn.getSourceFile());
-    return fn;
+    const isImported = isPlainFunction(fn) && fn.getSourceFile() !== file;
+    const isLinked = !!declaration && this.#link(name, declaration.getSourceFile());
+    const isCertain =
+      isImported &&
+      isLinked &&
+      !this.linking!.allowsMocks &&
+      !isReassigned(declaration as TS.NamedDeclaration, checker);
+    if (isCertain) return ['function', record(fn)];
+    if (isHome && isImported) return ['imported', this.#expect(fn, name, record)];
+    if (isHome) return ['outer', this.#capture(name)];
+
+    if (isDecimalConstructor(name, checker)) return ['global', 'Decimal'];
+    const member =
+      declaration && ts.isEnumMember(declaration) && (isLinked || declaration.getSourceFile() === file)
+        ? checker.getConstantValue(declaration)
+        : undefined;
+    if (member !== undefined && Object.is(JSON.parse(JSON.stringify(member)), member))
+      return ['literal', member];
+    const declared = declaration && ts.getNameOfDeclaration(declaration);
+    if (
+      initialiser &&
+      (fixed || isLinked) &&
+      declared &&
+      ts.isIdentifier(declared) &&
+      isConstant(declared, checker)
+    )
+      return ['call', ['function', record(initialiser)], []];
+    return refuse(name, `calls an imported function that uses ${textOf(name)}, which may change`);
   }
 
-  /** Whether a name is imported straight from this file, by the bundler's rules as well as the compiler's. */
-  #isBundled(name: Name, file: TS.SourceFile): boolean {
-    const root = ts.isIdentifier(name) ? name : name.expression;
+  /** The `this` of the code around an arrow function. */
+  resolveThis(node: TS.Node): Syntax {
+    return thisOwner(node) === thisOwner(this.site)
+      ? ['outer', this.#refer(node, 'this')]
+      : refuse(node, 'uses the this of another function');
+  }
+
+  /** For a call of a method that a class of the record's file declares. */
+  method(callee: TS.PropertyAccessExpression, record: Recorder): Expected | undefined {
+    const fn = this.checker.getSymbolAtLocation(callee.name)?.declarations?.find(isPlainFunction);
+    const owner =
+      fn && ts.isMethodDeclaration(fn) && ts.isClassDeclaration(fn.parent) ? fn.parent.name : undefined;
+    return owner?.getSourceFile() === this.site.getSourceFile()
+      ? this.#expect(fn!, owner, record)
+      : undefined;
+  }
+
+  #expect(fn: TS.FunctionLikeDeclaration, name: Name, record: Recorder): Expected {
+    return { outer: this.#capture(name), function: record(fn), source: javaScriptOf(fn, this.checker) };
+  }
+
+  /** Whether a name is imported straight from this file, by the loader's rules as well as the compiler's. */
+  #link(name: Name, file: TS.SourceFile): boolean {
     const from = ts.findAncestor(
-      this.checker.getSymbolAtLocation(root)?.declarations?.[0],
+      this.checker.getSymbolAtLocation(rootOf(name))?.declarations?.[0],
       ts.isImportDeclaration,
     );
-    const found = from && this.bundledFile?.((from.moduleSpecifier as TS.StringLiteral).text);
-    return found?.replaceAll('\\', '/') === file.fileName;
+    const found =
+      from &&
+      this.linking?.fileOf((from.moduleSpecifier as TS.StringLiteral).text, name.getSourceFile().fileName);
+    const isLinked = found?.replaceAll('\\', '/') === file.fileName;
+    if (isLinked) this.#linked.add(file);
+    return isLinked;
   }
 
-  #value(name: Name): unknown {
-    const value = constantValue(name, this.checker);
-    const declaration = declarationOf(name, this.checker);
-    const isOwn = declaration?.getSourceFile() === name.getSourceFile();
-    if (!isOwn || !isWrittenOut(declaration, this.checker))
-      this.#assume(name, { value: describeValue(value) });
-    return value;
-  }
-
-  #fixed(name: Name): TS.Node | undefined {
-    // The runtime can see an imported function's source, but not the variables around it.
-    if (!this.#trusted.has(name.getSourceFile())) refuse();
-    return ts.isIdentifier(name) ? fixedValue(name, this.checker) : undefined;
-  }
-
-  #assume(node: TS.Expression, what: { value: string } | { source: string }): void {
+  #capture(name: Name): number {
     const { checker } = this;
-    let [root, path] = [node, ''];
-    for (; ts.isPropertyAccessExpression(root); root = root.expression) path = `.${root.name.text}${path}`;
-    if (!ts.isIdentifier(root) || root.getSourceFile() !== this.site.getSourceFile()) refuse();
-    const declaration = symbolOf(root, checker)?.declarations?.[0] ?? refuse();
+    const [root, text] = [rootOf(name) as TS.Identifier, textOf(name)];
     const atSite = checker.resolveName(
       root.text,
       this.site,
       ts.SymbolFlags.Value | ts.SymbolFlags.Alias,
       false,
     );
-    const declared = ts.getNameOfDeclaration(declaration);
-    if (!atSite?.declarations?.includes(declaration) || !declared || !ts.isIdentifier(declared)) refuse();
-    if (isChangedInFile(declared, checker)) refuse();
-    const name = root.text + path;
-    this.#asked++;
-    if (this.assumes.some((known) => known.name === name)) return;
-    this.assumes.push({ name, ...what });
-    this.references.push({ start: node.getStart(), end: node.end, text: name });
+    if (!atSite?.declarations?.includes(symbolOf(root, checker)!.declarations![0]))
+      refuse(name, `uses ${text}, which another ${root.text} hides where udf is called`);
+    const declaration = declarationOf(name, checker);
+    if (declaration && mayBeAssigned(declaration, checker))
+      refuse(name, `uses ${text}, a variable that is assigned to`);
+    if (isChangedByFunction(root, checker)) refuse(name, `uses ${text}, which a function changes`);
+    return this.#refer(name, text);
   }
+
+  #refer(node: TS.Node, text: string): number {
+    const known = this.references.findIndex((each) => each.text === text);
+    return known >= 0 ? known : this.references.push({ start: node.getStart(), end: node.end, text }) - 1;
+  }
+}
+
+function mayBeAssigned(declaration: TS.Declaration, checker: TS.TypeChecker): boolean {
+  if (ts.getCombinedNodeFlags(declaration) & ts.NodeFlags.Const) return false;
+  // A `var` can be declared again, and a file of types does not show what its package does.
+  const isVariable = ts.isVariableDeclaration(
+    ts.isBindingElement(declaration) ? ts.walkUpBindingElementsAndPatterns(declaration) : declaration,
+  );
+  if (
+    isVariable &&
+    (declaration.getSourceFile().isDeclarationFile ||
+      !(ts.getCombinedNodeFlags(declaration) & ts.NodeFlags.Let))
+  )
+    return true;
+  return isReassigned(declaration as TS.NamedDeclaration, checker);
 }

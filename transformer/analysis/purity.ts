@@ -29,17 +29,44 @@ export function isPure(declaration: TS.FunctionLikeDeclaration, checker: TS.Type
   return isPlainFunction(declaration) && new Purity(checker).ofUnit(declaration);
 }
 
+/** Whether a declared constant is always what its initialiser gives: a primitive, or a table that nothing can change. */
+export const isConstant = (name: TS.Identifier, checker: TS.TypeChecker): boolean =>
+  new Purity(checker).variable(name, name);
+
 const isStatefulPattern = (node: TS.Node) =>
   ts.isRegularExpressionLiteral(node) && /\/\w*[gy]\w*$/.test(node.text);
 
 /** A Decimal counts as one, since none of its methods changes it. */
-function isPrimitive(node: TS.Node, checker: TS.TypeChecker): boolean {
+export function isPrimitive(node: TS.Node, checker: TS.TypeChecker): boolean {
   const { TypeFlags: Flags } = ts;
   const primitive =
     Flags.NumberLike | Flags.StringLike | Flags.BooleanLike | Flags.BigIntLike | Flags.Null | Flags.Undefined;
   const type = checker.getTypeAtLocation(node);
   return (type.isUnion() ? type.types : [type]).every(
     (member) => member.flags & primitive || isDecimalType(member),
+  );
+}
+
+/** An object that this very call made. A parameter is not: a constant is shared by all rows. */
+export function isFresh(expression: TS.Expression, unit: TS.Node, checker: TS.TypeChecker): boolean {
+  const node = unwrap(expression);
+  if (ts.isIdentifier(node)) {
+    const value = fixedValue(node, checker);
+    return (
+      !!value &&
+      ts.isExpression(value) &&
+      !ts.isIdentifier(value) &&
+      isWithin(value, unit) &&
+      isFresh(value, unit, checker)
+    );
+  }
+  if (ts.isCallExpression(node))
+    return ts.isPropertyAccessExpression(node.expression) && COPYING_METHODS.has(node.expression.name.text);
+  if (ts.isNewExpression(node)) return globalPath(node.expression, checker) !== undefined;
+  return (
+    ts.isArrayLiteralExpression(node) ||
+    ts.isObjectLiteralExpression(node) ||
+    ts.isRegularExpressionLiteral(node)
   );
 }
 
@@ -80,7 +107,7 @@ class Purity {
       if (global !== undefined)
         return !isWritten(node) && (isPureGlobal(global) || isGivenDate(node, global));
     }
-    if (ts.isIdentifier(node)) return !isReference(node) || this.#variable(node, unit);
+    if (ts.isIdentifier(node)) return !isReference(node) || this.variable(node, unit);
     if (!this.#allows(node, unit)) return false;
     return !ts.forEachChild(node, (child) => !this.#check(child, unit));
   }
@@ -112,10 +139,10 @@ class Purity {
     }
     if (!isAccess(node)) return true;
     const isGetter = (this.checker.getSymbolAtLocation(node)?.flags ?? 0) & ts.SymbolFlags.Accessor;
-    return !isGetter && (!isWritten(node) || this.#isFresh(node.expression, unit));
+    return !isGetter && (!isWritten(node) || isFresh(node.expression, unit, this.checker));
   }
 
-  #variable(name: TS.Identifier, unit: TS.Node): boolean {
+  variable(name: TS.Identifier, unit: TS.Node): boolean {
     const declaration = symbolOf(name, this.checker)?.valueDeclaration;
     if (declaration && declaration !== unit && isWithin(declaration, unit)) return true;
     const value = fixedValue(name, this.checker);
@@ -132,31 +159,8 @@ class Purity {
       return false;
     if (ts.isRegularExpressionLiteral(value)) return true;
     return (
-      this.#isFresh(value as TS.Expression, value) &&
+      isFresh(value as TS.Expression, value, this.checker) &&
       isOnlyRead(declaration.name as TS.Identifier, this.checker)
-    );
-  }
-
-  /** An object that this very call made. A parameter is not: a constant is shared by all rows. */
-  #isFresh(expression: TS.Expression, unit: TS.Node): boolean {
-    const node = unwrap(expression);
-    if (ts.isIdentifier(node)) {
-      const value = fixedValue(node, this.checker);
-      return (
-        !!value &&
-        ts.isExpression(value) &&
-        !ts.isIdentifier(value) &&
-        isWithin(value, unit) &&
-        this.#isFresh(value, unit)
-      );
-    }
-    if (ts.isCallExpression(node))
-      return ts.isPropertyAccessExpression(node.expression) && COPYING_METHODS.has(node.expression.name.text);
-    if (ts.isNewExpression(node)) return globalPath(node.expression, this.checker) !== undefined;
-    return (
-      ts.isArrayLiteralExpression(node) ||
-      ts.isObjectLiteralExpression(node) ||
-      ts.isRegularExpressionLiteral(node)
     );
   }
 
@@ -175,7 +179,7 @@ class Purity {
     const receiver = unwrap(callee.expression);
     return (
       READING_METHODS.has(text) ||
-      (WRITING_METHODS.has(text) && (this.#isFresh(receiver, unit) || this.#isVisibleCode(receiver)))
+      (WRITING_METHODS.has(text) && (isFresh(receiver, unit, this.checker) || this.#isVisibleCode(receiver)))
     );
   }
 

@@ -1,11 +1,36 @@
 import type TS from 'typescript';
-import { unwrap } from '../record/marker.js';
+import { followAlias, unwrap } from '../record/marker.js';
 import { ts } from '../typescript.js';
 
 export function symbolOf(name: TS.Identifier, checker: TS.TypeChecker): TS.Symbol | undefined {
   return ts.isShorthandPropertyAssignment(name.parent)
     ? checker.getShorthandAssignmentValueSymbol(name.parent)
     : checker.getSymbolAtLocation(name);
+}
+
+/** What a name, or a member of a namespace or an enum, is declared as, in whichever file. */
+export function declarationOf(node: TS.Expression, checker: TS.TypeChecker): TS.Declaration | undefined {
+  const symbol = ts.isIdentifier(node) ? symbolOf(node, checker) : checker.getSymbolAtLocation(node);
+  return followAlias(symbol, checker)?.valueDeclaration;
+}
+
+/** The expression that a constant, a default export or a JSON module is declared with. */
+export function initialiserOf(declaration: TS.Declaration | undefined): TS.Expression | undefined {
+  if (declaration && ts.isExportAssignment(declaration)) return declaration.expression;
+  const isJson = declaration && ts.isSourceFile(declaration) && declaration.flags & ts.NodeFlags.JsonFile;
+  if (isJson) return (declaration as TS.JsonSourceFile).statements[0]?.expression;
+  const isConst =
+    declaration && ts.isVariableDeclaration(declaration) && declaration.parent.flags & ts.NodeFlags.Const;
+  return isConst ? declaration.initializer : undefined;
+}
+
+/** The function, class member or file that says what `this` is at a node. */
+export function thisOwner(node: TS.Node): TS.Node {
+  const owns = (each: TS.Node) =>
+    (ts.isFunctionLike(each) && !ts.isArrowFunction(each)) ||
+    ts.isClassElement(each) ||
+    ts.isSourceFile(each);
+  return ts.findAncestor(node.parent, owns)!;
 }
 
 /** `Math.round` or `NaN`, where the name is the language's own and not something of the user's. */

@@ -49,7 +49,7 @@ export async function bundle(
   inputs: Inputs,
   entry?: string,
 ): Promise<Exports & { code: string; deterministic: boolean }> {
-  const workspace = new Workspace({ inputs, runningCopy: true, bundled: true });
+  const workspace = new Workspace({ inputs, runningCopy: true, links: 'all' });
   const compiled = new Map<string, string>();
   const resolved = new Map<string, string>();
   const graph = {

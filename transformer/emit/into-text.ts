@@ -7,11 +7,15 @@ export interface Output {
   readonly map: string;
 }
 
+/** JavaScript counts these two as the ends of lines, and JSON leaves them as they are. */
+const json = (value: unknown) =>
+  JSON.stringify(value).replace(/[\u2028\u2029]/g, (end) => `\\u${end.charCodeAt(0).toString(16)}`);
+
 function recordText({ record, references }: Site): string {
-  if (!references) return JSON.stringify(record);
-  const { body, ...rest } = record;
-  const open = (object: unknown) => JSON.stringify(object).slice(0, -1);
-  return `${open(rest)},"body":${open(body)},"actual":() => [${references.map(({ text }) => text).join(', ')}]}}`;
+  if (!references) return json(record);
+  const { code, ...rest } = record;
+  const open = (object: unknown) => json(object).slice(0, -1);
+  return `${open(rest)},"code":${open(code)},"actual":() => [${references.map(({ text }) => text).join(', ')}]}}`;
 }
 
 /**

@@ -33,8 +33,12 @@ export function writeIntoTree(
   const wanted = new Set(sites.flatMap(({ references = [] }) => references.map(({ end }) => end)));
   const originals = new Map<string, TS.Expression>();
   function collect(node: TS.Node): void {
-    if (wanted.has(node.end) && (host.isIdentifier(node) || host.isPropertyAccessExpression(node)))
-      originals.set(`${node.getStart(parsed)}:${node.end}`, node);
+    const isName =
+      host.isIdentifier(node) ||
+      host.isPropertyAccessExpression(node) ||
+      node.kind === host.SyntaxKind.ThisKeyword;
+    if (isName && wanted.has(node.end))
+      originals.set(`${node.getStart(parsed)}:${node.end}`, node as TS.Expression);
     host.forEachChild(node, collect);
   }
   if (wanted.size > 0) collect(parsed);
@@ -46,7 +50,7 @@ export function writeIntoTree(
       );
       return factory.createArrowFunction(undefined, undefined, [], undefined, undefined, list);
     };
-    const whole = references ? { ...record, body: { ...record.body, actual } } : record;
+    const whole = references ? { ...record, code: { ...record.code, actual } } : record;
     return [given[0] ?? factory.createVoidZero(), given[1] ?? factory.createVoidZero(), literal(whole)];
   }
 

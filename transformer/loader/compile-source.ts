@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import type * as Compiler from '../compile.js';
@@ -8,7 +9,7 @@ import { isInstalled, isOwnCode } from '../project/own-package.js';
 import { isPath, resolveLocal, TYPESCRIPT_FILE } from '../project/resolve-local.js';
 import { mayHaveDecorator } from '../project/screen.js';
 import { NO_CONFIG, readConfig, type Config } from '../project/tsconfig.js';
-import { Workspace } from '../project/workspace.js';
+import { Workspace, type WorkspaceOptions } from '../project/workspace.js';
 import { commonJsScope } from './module-format.js';
 
 /** Modules load in bursts. One view of the disk serves a burst, and a later import gets a new one. */
@@ -63,24 +64,43 @@ export interface Dialect extends Pick<Emit, 'transformers'> {
   finish(code: string): string;
 }
 
+/** When each file that our own loader has loaded was last changed. */
+const loaded = new Map<string, number | undefined>();
+const changeTime = (file: string) => statSync(file, { throwIfNoEntry: false })?.mtimeMs;
+const unedited = new WeakMap<Workspace, boolean>();
+
+/** `compileSource` for our own loader, which knows that imports run as the disk has them, until a loaded file is edited. */
+export function compileToLoad(file: string, text: string, format: Emit['format']): string | undefined {
+  const isAsLoaded = withWorkspace((burst) => {
+    if (!unedited.has(burst))
+      unedited.set(
+        burst,
+        [...loaded].every(([each, time]) => changeTime(each) === time),
+      );
+    return unedited.get(burst);
+  });
+  if (!loaded.has(file)) loaded.set(file, changeTime(file));
+  return compileSource(file, text, format, { links: isAsLoaded ? 'direct' : undefined });
+}
+
 /** The code that a runtime should run for a file, or nothing where the file is fine as it is. */
 export function compileSource(
   file: string,
   text: string,
   format: Emit['format'],
-  dialect?: Dialect,
+  { dialect, links }: { dialect?: Dialect } & Pick<WorkspaceOptions, 'links'> = {},
 ): string | undefined {
   return withWorkspace((shared) => {
     const mayHoldUdf = shared.screen.mayHoldUdf(file, text);
     const plain = !dialect && /\.[cm]?js$/.test(file);
     if (plain && !mayHoldUdf && !mayHaveDecorator(text)) return undefined;
 
-    const key = ['source', file, text, format, mayHoldUdf, dialect?.name];
+    const key = ['source', file, text, format, mayHoldUdf, dialect?.name, links];
     const known = recall<{ code?: string }>(key);
     if (known) return known.code;
 
     const compiler = emitter.load();
-    const workspace = new Workspace();
+    const workspace = new Workspace({ links });
     const sites = mayHoldUdf ? compiler.sitesOf(workspace, file, text) : [];
     let code: string | undefined;
     if (!plain || sites.length > 0 || compiler.hasDecorators(file, text)) {

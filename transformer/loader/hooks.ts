@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { LoadFnOutput, LoadHookContext, ResolveHookContext } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isPath } from '../project/resolve-local.js';
-import { compileSource, isHandled, packageTypeOf, resolveImport } from './compile-source.js';
+import { compileToLoad, isHandled, packageTypeOf, resolveImport } from './compile-source.js';
 import { formatOf } from './module-format.js';
 
 // These hooks never await, so Node can run them on a loader thread or in place.
@@ -63,7 +63,7 @@ export function load<Result>(
   const format = formatOf(file, text, packageTypeOf(file));
   const plain = /\.[cm]?js$/.test(file);
   if (plain && format === 'commonjs') return next(url, context);
-  const code = compileSource(file, text, format);
+  const code = compileToLoad(file, text, format);
   if (code === undefined) return next(url, context);
   if (format === 'module') return { format, source: code, shortCircuit: true };
   const source =

@@ -1,5 +1,5 @@
 import Module from 'node:module';
-import { compileSource, isHandled, packageTypeOf, resolveImport } from './compile-source.js';
+import { compileToLoad, isHandled, packageTypeOf, resolveImport } from './compile-source.js';
 import { readText } from './hooks.js';
 import { formatOf } from './module-format.js';
 
@@ -33,7 +33,7 @@ export function hookRequire(): void {
       const text = readText(file);
       // Node can require an ES module, but Node 20 then loads its imports past the hooks.
       const format = /\bimport\.meta\b/.test(text) ? formatOf(file, text, packageTypeOf(file)) : 'commonjs';
-      const code = compileSource(file, text, format);
+      const code = compileToLoad(file, text, format);
       if (code === undefined) loadAsItIs(module, file);
       else module._compile(code, file, format);
     };

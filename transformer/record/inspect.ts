@@ -1,4 +1,5 @@
-import type { BundledFile } from '../analysis/outside.js';
+import { join } from 'node:path';
+import type { Linking } from '../analysis/outside.js';
 import { diagnosticAt } from '../diagnostic.js';
 import { createProgram, type Depth, type Subject } from '../project/create-program.js';
 import { isInstalled, isOwnCode } from '../project/own-package.js';
@@ -15,10 +16,16 @@ export interface Inspection extends Findings {
 /** The records of a file's UDFs. Every route comes through here, so every route gets the same ones. */
 export function inspect(workspace: Workspace, subject: Subject): Inspection {
   const { inputs } = workspace;
-  const bundledFile: BundledFile = (specifier) =>
-    workspace.bundled && !isInstalled(subject.file)
-      ? resolveLocal(specifier, subject.file, () => subject.config, inputs)
-      : undefined;
+  const linking: Linking = {
+    allowsMocks: workspace.links !== 'all',
+    fileOf(specifier, importer) {
+      const isLinked =
+        workspace.links === 'all' || (workspace.links === 'direct' && join(importer) === join(subject.file));
+      return isLinked && !isInstalled(importer)
+        ? resolveLocal(specifier, importer, () => workspace.configs.of(importer), inputs)
+        : undefined;
+    },
+  };
 
   function attempt(depth: Depth): Inspection {
     const program = createProgram(workspace, subject, depth);
@@ -38,7 +45,7 @@ export function inspect(workspace: Workspace, subject: Subject): Inspection {
       .map((other) => other.fileName)
       .concat(subject.config.sources)
       .filter((file) => !isInstalled(file) && !isOwnCode(file));
-    return { ...findSites(program, source, inputs, bundledFile), dependencies };
+    return { ...findSites(program, source, inputs, linking), dependencies };
   }
 
   const light = attempt('light');

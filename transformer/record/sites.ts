@@ -3,7 +3,7 @@ import type TS from 'typescript';
 import { versionOf, type SignatureRecord } from '../../src/udf/record.js';
 import { analyse } from '../analysis/analyse.js';
 import { localTimeUse } from '../analysis/local-time-use.js';
-import { Outside, type BundledFile, type Reference } from '../analysis/outside.js';
+import { Outside, type Linking, type Reference } from '../analysis/outside.js';
 import { diagnosticAt, displayPath, type Diagnostic } from '../diagnostic.js';
 import type { Inputs } from '../project/inputs.js';
 import { ts } from '../typescript.js';
@@ -24,7 +24,7 @@ export interface Site {
   /** Where the last argument ends. */
   readonly after?: number;
   readonly record: SignatureRecord;
-  /** What the `actual` of the record's body must read. */
+  /** What the `actual` of the record's code must read. */
   readonly references?: readonly Reference[];
 }
 
@@ -70,7 +70,7 @@ export function findSites(
   program: TS.Program,
   source: TS.SourceFile,
   inputs: Inputs,
-  bundledFile?: BundledFile,
+  linking?: Linking,
 ): Findings {
   const checker = program.getTypeChecker();
   const file = nameInRecords(source.fileName, inputs);
@@ -86,7 +86,7 @@ export function findSites(
     if (looksRenamed(declaration, checker)) return;
     const { references, ...proved } =
       target.certain && hasBody(declaration)
-        ? analyse(declaration, new Outside(node, checker, bundledFile))
+        ? analyse(declaration, new Outside(node, checker, linking), (path) => nameInRecords(path, inputs))
         : {};
     const signature = signatures.read(target.declarations);
     const localTime = localTimeUse(declaration, signature.params, checker);

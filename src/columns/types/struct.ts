@@ -35,7 +35,7 @@ function structReader(data: Data, declared: ValueType, readerOf: ChildReader): R
 
 /** With no type, it takes those of its fields. */
 export class StructBuilder implements Builder {
-  readonly #validity = new Validity();
+  readonly validity = new Validity();
 
   /** @param newField Gives the builder for a key first seen at a row. Without it, such a key is refused. */
   constructor(
@@ -47,7 +47,7 @@ export class StructBuilder implements Builder {
   set(i: number, value: unknown): void {
     if (value == null) {
       for (const field of this.fields.values()) field.set(i, null);
-      return this.#validity.setNull(i);
+      return this.validity.setNull(i);
     }
     const isObject =
       isPlainObject(value) || (this.type && Object.prototype.toString.call(value) === '[object Object]');
@@ -57,7 +57,7 @@ export class StructBuilder implements Builder {
       const inherited = key in Object.prototype && !Object.hasOwn(value, key);
       field.set(i, inherited ? null : Reflect.get(value, key));
     }
-    this.#validity.setValid(i);
+    this.validity.setValid(i);
   }
 
   #addField(key: string, value: unknown, row: number): void {
@@ -75,7 +75,7 @@ export class StructBuilder implements Builder {
   finish(length: number): Data {
     const children = [...this.fields.values()].map((field) => field.finish(length));
     const type = this.type ?? structOf([...this.fields.keys()].map((name, i) => [name, children[i].type]));
-    return makeData({ type, children, ...this.#validity.finish(length) });
+    return makeData({ type, children, ...this.validity.finish(length) });
   }
 }
 

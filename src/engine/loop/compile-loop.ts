@@ -22,9 +22,10 @@ export function loopKernel(stage: Stage, work: Work): Kernel {
   );
   return byStage.get(stage, variant, () => {
     const source = generateLoop(stage, shape);
-    const details = stage.tasks.map(({ step }) => [
+    const details = stage.tasks.map(({ step, cells }) => [
       String(step.type),
       step.inputs.map((input) => input.param.name),
+      cells.map(({ check, declared }) => check && declared),
     ]);
     return bySource.get(fns[0], variant + JSON.stringify(details) + source, () => {
       return generated<Kernel>(source, { fns, tasks: stage.tasks, SKIP, nullAs, misfit });

@@ -47,10 +47,13 @@ ${stage.tasks.map((task, t) => rowLines(stage, task, t, shape)).join('\n')}
 }
 
 /** A constant of its own for each function gives it a call site of its own, which V8 can inline. */
-function closureLines({ step }: Task, t: number): string {
+function closureLines({ step, cells }: Task, t: number): string {
   const keys = step.call.flatMap((argument) => (argument.kind === 'object' ? argument.inputs : []));
   const declarations = keys.map((k) => `, key${t}_${k} = tasks[${t}].step.inputs[${k}].param.name`);
-  return `const fn${t} = fns[${t}]${declarations.join('')};`;
+  const checks = cells.map(({ check }, c) =>
+    check ? `, check${t}_${c} = tasks[${t}].cells[${c}].check` : '',
+  );
+  return `const fn${t} = fns[${t}]${[...declarations, ...checks].join('')};`;
 }
 
 function setUpLines({ stored, primitive }: Task, t: number, shape: Shape): string {
@@ -88,7 +91,8 @@ function readLines(cell: Cell, c: number, t: number, shape: Shape, shares: boole
   const { kind, index, onNull } = cell;
   const viaReader = kind === 'feed' && !shape.direct[index];
   const got = shares ? `(kept${index} ??= in${index}.get(i))` : `in${index}.get(i)`;
-  const value = kind === 'task' ? `x${index}` : viaReader ? got : `in${index}[i]`;
+  const passed = cell.check ? `check${t}_${c}(x${index})` : `x${index}`;
+  const value = kind === 'task' ? passed : viaReader ? got : `in${index}[i]`;
   const present = presence(cell, shape);
   const read = onNull === 'skip' || !present ? value : `${present} ? ${value} : ${NULL_AS[onNull]}`;
   return `reading = ${c}; cell${c} = ${read};${viaReader ? ` if (cell${c} === SKIP) break task${t};` : ''}`;

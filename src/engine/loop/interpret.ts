@@ -52,10 +52,14 @@ export class RowInputs {
     if (cells.some((cell) => cell.onNull === 'skip' && isNull(cell))) return false;
     const read = new Map<Cell, unknown>();
     for (const cell of cells) {
-      const { kind, index, onNull } = cell;
+      const { kind, index, onNull, check = (value) => value } = cell;
       read.set(
         cell,
-        isNull(cell) ? nullAs(onNull) : kind === 'task' ? results[index] : feeds[index].reader.get(row),
+        isNull(cell)
+          ? nullAs(onNull)
+          : kind === 'task'
+            ? check(results[index])
+            : feeds[index].reader.get(row),
       );
       if (read.get(cell) === SKIP) return false;
       this.reading++;

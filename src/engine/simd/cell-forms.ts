@@ -4,12 +4,12 @@ import { familyOf, isFloat64, type Family } from '../../columns/families.js';
 import { MS_PER_DAY } from '../../columns/iso-8601.js';
 import { holdsPlainNumbers } from '../../columns/types/number.js';
 import type { ValueType } from '../../columns/value-type.js';
-import type { ScalarType } from './scalar.js';
+import type { ScalarKind } from '../body/kinds.js';
 import { MAX_DROPPED_ZEROS } from './wide-decimals.js';
 
 /** How the cells of one column reach a kernel. */
 export interface CellForm {
-  readonly type: ScalarType;
+  readonly type: ScalarKind;
   /** The members of a literal union or an enum. */
   readonly allowed?: readonly (number | string)[];
   /**
@@ -29,7 +29,7 @@ export interface CellForm {
   readonly storedScale?: number;
 }
 
-const SEEN_AS: Partial<Record<Family, ScalarType>> = {
+const SEEN_AS: Partial<Record<Family, ScalarKind>> = {
   integer: 'number',
   float: 'number',
   decimal: 'number',

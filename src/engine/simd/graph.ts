@@ -7,6 +7,7 @@ import {
   loadHalf,
   loadLanes,
   shuffleWords,
+  loadSecond,
   loadSplat,
   loadWord,
   OP,
@@ -44,6 +45,9 @@ const FIXED_LOCALS = [I32, I32, V128];
 const pairAt = (bytes: number): Code =>
   bytes === 8 ? get(AT) : [...get(AT), ...i32(1), ...(bytes === 4 ? OP.i32ShiftRight : OP.i32ShiftLeft)];
 
+/** Added to a small integer, it leaves that integer in the low bits of the double. */
+export const SHIFTER = 1.5 * 2 ** 52;
+
 /** Engines limit a function to 50,000 locals. */
 const MAX_TERMS = 40_000;
 
@@ -59,7 +63,7 @@ export class Graph {
     const key = `${code};${operands.map((operand) => operand.local)}`;
     let term = this.#terms.get(key);
     if (!term) {
-      if (this.#terms.size >= MAX_TERMS) refuse('makes the formulas too many for one kernel');
+      if (this.#terms.size >= MAX_TERMS) refuse('is too large for a kernel');
       const level = Math.max(least, ...operands.map((operand) => operand.level));
       term = { local: 1 + FIXED_LOCALS.length + this.#terms.size, isWord, level, operands, code };
       this.#terms.set(key, term);
@@ -92,6 +96,26 @@ export class Graph {
 
   pickWords(first: Term, second: Term, picks: readonly number[]): Term {
     return this.#term(shuffleWords(picks), [first, second]);
+  }
+
+  /** A pair of small integers as the first two words. */
+  packWords(integers: Term): Term {
+    const shifted = this.apply('+', integers, this.number(SHIFTER));
+    return this.pickWords(shifted, shifted, [0, 2, 0, 2]);
+  }
+
+  /** From a table of doubles in memory. An index outside it, as on a row that has no answer, gives the last. */
+  entry(offset: number, length: number, index: Term): Term {
+    const last = this.#term(v128(new Int32Array(4).fill(length - 1)), []);
+    const within = this.apply('i32x4LeastUnsigned', this.apply('+', index, this.number(SHIFTER)), last);
+    const [first, second] = [0, 2].map((lane) =>
+      this.#term([...OP.i32Lane, lane, ...i32(3), ...OP.i32ShiftLeft], [within], true),
+    );
+    return this.#term(loadSecond(offset), [second, this.#term(loadHalf(offset), [first])]);
+  }
+
+  get size(): number {
+    return this.#terms.size;
   }
 
   bitmap(offset: number): Term {

@@ -4,10 +4,10 @@ import { isDecimal, toDecimal } from '../../columns/exact-decimal.js';
 import { familyOf } from '../../columns/families.js';
 import { CellFault } from '../../columns/faults.js';
 import { mentions } from '../../columns/value-type.js';
+import type { Specialised } from '../body/specialise.js';
+import { placesOf } from '../body/places.js';
 import type { OpenFeed } from '../kernel.js';
 import type { Stage } from '../stages.js';
-import { placesOf } from './scaled-integers.js';
-import { usesDecimals } from './suits-kernel.js';
 
 // A type says little about the places in use: decimal(38,18) mostly holds cents, and a float has no scale.
 // So the scales are guessed from the values. The kernel checks each row, and a wrong guess costs only time.
@@ -21,7 +21,8 @@ const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 /** The places that a kernel gives each input that may become a Decimal. */
 export interface Scales {
   readonly feeds: readonly number[];
-  readonly constants: readonly number[];
+  /** By task, and then by read. */
+  readonly reads: readonly (readonly number[])[];
 }
 
 function placesIn(value: unknown): number {
@@ -45,22 +46,30 @@ function scaleOf({ data: { type, length }, reader, validity }: OpenFeed, asDecim
   return most;
 }
 
-const verdicts = new WeakMap<Stage, boolean>();
+const ofConstants = new WeakMap<Specialised, number[]>();
 
-/** Nothing for a stage without Decimals, whose kernel is the same for any values. */
+function scalesOfReads(formula: Specialised): number[] {
+  if (!ofConstants.has(formula)) {
+    const used = new Set(formula.trace.nodes.flatMap((node) => (node.op === 'constant' ? node.read.id : [])));
+    const most = (values: readonly unknown[]) =>
+      values.reduce((sofar: number, value) => Math.max(sofar, placesIn(value)), 0);
+    ofConstants.set(
+      formula,
+      formula.values.map((values, id) => (formula.trace.usesDecimals && used.has(id) ? most(values) : 0)),
+    );
+  }
+  return ofConstants.get(formula)!;
+}
+
+/** Nothing for a stage without Decimals, whose kernel is the same for any values. @param formulas By task. */
 export function guessScales(
   stage: Stage,
   feeds: readonly OpenFeed[],
-  constants: readonly unknown[],
+  formulas: readonly Specialised[],
 ): Scales | undefined {
-  if (!verdicts.has(stage))
-    verdicts.set(
-      stage,
-      stage.tasks.some(({ step }) => usesDecimals(step)),
-    );
-  if (!verdicts.get(stage)) return undefined;
+  if (!formulas.some(({ trace }) => trace.usesDecimals)) return undefined;
   return {
     feeds: feeds.map((feed, f) => scaleOf(feed, mentions(stage.feeds[f].view.type, 'decimal'))),
-    constants: constants.map(placesIn),
+    reads: formulas.map(scalesOfReads),
   };
 }

@@ -2,9 +2,9 @@ import { byteCount, indicesOf, isSet, rebaseBits } from '../../columns/bitmap.js
 import { isDecimal } from '../../columns/exact-decimal.js';
 import { CellFault } from '../../columns/faults.js';
 import { isView, offsetsOf } from '../../columns/offsets.js';
+import { placesOf } from '../body/places.js';
 import type { OpenFeed } from '../kernel.js';
 import type { CellForm } from './cell-forms.js';
-import { placesOf } from './scaled-integers.js';
 import { TextCoder } from './text-coder.js';
 import type { Vocabulary } from './vocabulary.js';
 
@@ -15,6 +15,7 @@ const coders = new WeakMap<Vocabulary, TextCoder>();
 
 /** A value as the double that stands for it in a kernel. A Decimal that has none is infinite, and so doubted. */
 export function asDouble(value: unknown, { codes }: Vocabulary): number {
+  if (typeof value === 'number') return value;
   if (typeof value === 'string') return codes.get(value) ?? 0;
   return isDecimal(value) && placesOf(value) === undefined ? Infinity : Number(value);
 }

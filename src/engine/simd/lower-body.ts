@@ -1,67 +1,55 @@
-import { DataType } from 'apache-arrow';
-import type { Step } from '../../bind/plan.js';
-import { refuse } from '../body/refusal.js';
-import { each, walk, type Target } from '../body/walk.js';
-import type { Scalar, Value } from './scalar.js';
+import {
+  ARITHMETIC,
+  COMPARISONS,
+  DATE_PARTS,
+  DECIMAL_METHODS,
+  each,
+  MATH_FUNCTIONS,
+} from '../body/operations.js';
+import type { Trace } from '../body/trace-step.js';
+import { walk, type Target, type Walked } from '../body/walk.js';
+import { datePart } from './calendar.js';
+import type { KernelConstants } from './kernel-constants.js';
+import type { Scalar } from './scalar.js';
 import type { Semantics } from './semantics.js';
 
-const kernelTarget = (js: Semantics): Target<Scalar> => ({
-  operations: {
-    ...each(
-      ['abs', 'ceil', 'floor', 'fround', 'round', 'sqrt', 'trunc', 'negate', 'toNumber', '!'],
-      (op) => (x: Scalar) => js.unary(op, x),
-    ),
-    ...each(
-      ['+', '-', '*', '/', '%', '<', '<=', '==', '===', 'min', 'max'],
-      (op) => (a: Scalar, b: Scalar) => js.binary(op, a, b),
-    ),
-    ...each(
-      [
-        'decimal.plus',
-        'decimal.minus',
-        'decimal.times',
-        'decimal.cmp',
-        'decimal.neg',
-        'decimal.abs',
-        'decimal.round',
-      ],
-      (op) =>
-        (...operands: Scalar[]) =>
-          js.decimals.apply(op, operands),
-    ),
-    decimal: (x) => js.decimals.from(x),
-    getTime: (x) => js.getTime(x),
-    inherited: (x) => js.isInherited(x),
-    '?:': (test, then, otherwise) => js.choose(js.toBoolean(test), then, otherwise),
-  },
-  literal(value) {
-    if (value == null) return js.nothing(value === null ? 'null' : 'undefined');
-    return value instanceof Date ? js.of('date', js.graph.number(+value)) : js.literal(value);
-  },
-  unless: (test) => js.doubt(js.toBoolean(test)),
-  convertsSides: true,
+const kernelOperations = (js: Semantics): Target<Scalar>['operations'] => ({
+  ...each([...MATH_FUNCTIONS, 'negate', 'toNumber', '!'], (op) => (x: Scalar) => js.unary(op, x)),
+  ...each([...ARITHMETIC, ...COMPARISONS], (op) => (a: Scalar, b: Scalar) => js.binary(op, a, b)),
+  ...each(DATE_PARTS, (part) => (days: Scalar) => ({
+    ...js.of('number', datePart(js.graph, part, js.toNumber(days))),
+    scale: 0,
+  })),
+  ...each(
+    DECIMAL_METHODS,
+    (op) =>
+      (...operands: Scalar[]) =>
+        js.decimals.apply(op, operands),
+  ),
+  '?:': (test, then, otherwise) => js.choose(js.toBoolean(test), then, otherwise),
+  decimal: (x) => js.decimals.from(x),
+  getTime: (x) => js.getTime(x),
+  date: (time) => js.of('date', js.toNumber(time)),
 });
 
 /**
- * The result of one formula.
- * @param primitive What its column holds, unless that is decimals.
- * @param inputs Gives one value per input.
+ * One formula of a kernel.
+ * @param scales By read, where the kernel has Decimals.
  */
-export function lowerStep(
-  step: Step,
-  primitive: string | undefined,
-  js: Semantics,
-  inputs: () => readonly Value[],
-): Scalar {
-  const { body, recorded } = step.signature;
-  if (!body) refuse(recorded ? 'is not plain arithmetic' : 'was not compiled by the transformer');
-  const gives = DataType.isDecimal(step.type) && step.type.bitWidth === 128 ? 'decimal' : primitive;
-  const misfit =
-    gives === 'decimal'
-      ? 'gives what is not a Decimal'
-      : 'does not give a Float64, a Bool or a decimal column';
-  if (gives !== 'number' && gives !== 'boolean' && gives !== 'decimal') refuse(misfit);
-  const values = inputs().map((value) => ('type' in value ? { one: value } : { items: value }));
-  const result = walk<Scalar>(body, kernelTarget(js), step.call, values);
-  return result.type === gives || result.type === 'nothing' ? result : refuse(misfit);
+export function lowerTrace(
+  trace: Trace,
+  task: number,
+  cells: readonly Scalar[],
+  constants: KernelConstants,
+  scales?: readonly number[],
+): Walked<Scalar> {
+  const { js } = constants;
+  return walk<Scalar>(trace, {
+    operations: kernelOperations(js),
+    literal: (value) =>
+      value == null ? js.nothing(value === null ? 'null' : 'undefined') : js.literal(value),
+    cell: (position) => cells[position],
+    constant: (read, index) => constants.constant(task, read, index, scales?.[read.id] ?? 0),
+    position: (key, keys, absent) => constants.position(key, keys, absent),
+  });
 }

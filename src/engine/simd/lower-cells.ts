@@ -75,7 +75,7 @@ function convert(graph: Graph, form: CellForm, address: number): Converted {
   return { term: form.type === 'boolean' ? graph.apply('<', graph.number(0), term) : term, isSound };
 }
 
-/** The cells at an address as values. Rows that do not convert exactly, or that their type forbids, are doubted. */
+/** The cells at an address as values. Rows that do not convert exactly are doubted. */
 export function lowerCells(
   js: Semantics,
   form: CellForm,
@@ -86,12 +86,6 @@ export function lowerCells(
   const { graph } = js;
   const { term, isSound } =
     form.type === 'decimal' ? toUnits(graph, form, address, scale) : convert(graph, form, address);
-  const value = { ...js.of(form.type, term), scale, isOpen: form.type === 'string' && !form.allowed };
-  const isAllowed =
-    form.allowed?.reduce(
-      (any, member) => graph.or(any, js.binary('===', value, js.literal(member)).term),
-      graph.never,
-    ) ?? graph.always;
-  js.doubt(graph.and(graph.not(absent), graph.not(graph.and(isSound, isAllowed))));
-  return value;
+  js.doubt(graph.not(graph.or(absent, isSound)));
+  return { ...js.of(form.type, term), scale, isOpen: form.type === 'string' && !form.allowed };
 }

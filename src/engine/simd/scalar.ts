@@ -1,6 +1,6 @@
+import type { ScalarKind } from '../body/kinds.js';
 import type { Graph, Term } from './graph.js';
-
-export type ScalarType = 'number' | 'boolean' | 'string' | 'date' | 'decimal';
+import type { Quotient } from './quotients.js';
 
 /**
  * A JavaScript value for each row. A Date is its time, text is its code in the vocabulary, and a
@@ -8,7 +8,7 @@ export type ScalarType = 'number' | 'boolean' | 'string' | 'date' | 'decimal';
  * would convert that to (0 or NaN; false).
  */
 export interface Scalar {
-  readonly type: ScalarType | 'nothing';
+  readonly type: ScalarKind | 'nothing';
   readonly term: Term;
   readonly isNull: Term;
   readonly isUndefined: Term;
@@ -18,15 +18,17 @@ export interface Scalar {
   readonly scale?: number;
   /** The value of a literal. */
   readonly constant?: number | string;
+  /** Set for a Decimal that comes of a `div`, and has not been rounded since. */
+  readonly quotient?: Quotient;
+  /** For a literal Decimal such as 100 or 0.25, whose inverse is exact: that inverse. */
+  readonly inverse?: Scalar;
 }
-
-export type Value = Scalar | readonly Scalar[];
 
 /** What the rules of one type need of the rest. `Semantics` says what each does. */
 export interface Rules {
   readonly graph: Graph;
   doubt(rows: Term): void;
-  of(type: ScalarType, term: Term): Scalar;
+  of(type: ScalarKind, term: Term): Scalar;
   nothing(which: 'null' | 'undefined'): Scalar;
   isMissing(value: Scalar): Term;
   choose(test: Term, then: Scalar, otherwise: Scalar): Scalar;

@@ -1,22 +1,14 @@
 import { Decimal } from '../../columns/exact-decimal.js';
-import type { DecimalOperation } from '../../udf/body.js';
+import { DOUBLE_DIGITS, EXACT_POWER, placesOf } from '../body/places.js';
+import type { DecimalMethod } from '../body/operations.js';
 import type { Graph, Term } from './graph.js';
 import { refuse } from '../body/refusal.js';
+import { DIVISION_PLACES, roundedQuotient, withSignOf, type Quotient } from './quotients.js';
 import type { Scalar, Rules } from './scalar.js';
 
-/** No two decimals of this many digits are the same double. */
-const DOUBLE_DIGITS = 15;
-/** The largest power of ten that a double holds exactly. */
-const EXACT_POWER = 22;
 const MAX_SCALE = 76;
 
 export const powerOfTen = (exponent: number): number => Number(`1e${exponent}`);
-
-/** How many places a Decimal has. Nothing if the nearest double does not stand for it alone. */
-export function placesOf({ c: digits, e: exponent }: Decimal): number | undefined {
-  const places = Math.max(0, digits.length - 1 - exponent);
-  return places <= EXACT_POWER && exponent + 1 + places <= DOUBLE_DIGITS ? places : undefined;
-}
 
 /** A value for each row, and whether it is just what the function would have. */
 export interface Converted {
@@ -53,9 +45,9 @@ export function withoutZeros(graph: Graph, units: Term, digits: number): Convert
 export class ScaledIntegers {
   constructor(readonly js: Rules) {}
 
-  of(units: Term, scale: number): Scalar {
+  of(units: Term, scale: number, quotient?: Quotient): Scalar {
     if (Math.abs(scale) > MAX_SCALE) refuse('makes a Decimal with too many places');
-    return { ...this.js.of('decimal', units), scale };
+    return { ...this.js.of('decimal', units), scale, quotient };
   }
 
   /** `Decimal(value)` */
@@ -78,7 +70,7 @@ export class ScaledIntegers {
     return wanted === scale ? term : this.#exact(timesTen(this.js.graph, term, wanted - scale!));
   }
 
-  apply(op: DecimalOperation, operands: readonly Scalar[]): Scalar {
+  apply(op: DecimalMethod, operands: readonly Scalar[]): Scalar {
     const { js } = this;
     const decimals = op === 'decimal.round' ? operands.slice(0, 1) : operands;
     if (decimals.some(({ type }) => type === 'nothing')) return js.nothing('undefined');
@@ -87,21 +79,142 @@ export class ScaledIntegers {
     return this.#unlessMissing(this.#compute(op, operands), ...decimals);
   }
 
-  #compute(op: DecimalOperation, [a, b, c]: readonly Scalar[]): Scalar {
+  /** The fraction that a choice between two Decimals is, if either is one. */
+  chooseQuotient(test: Term, then: Scalar, otherwise: Scalar): Quotient | undefined {
+    if (!then.quotient && !otherwise.quotient) return undefined;
+    const { graph } = this.js;
+    const [a, b] = [this.#fraction(then), this.#fraction(otherwise)];
+    const isDirect = [then, otherwise].every(
+      ({ quotient, scale = 0 }) => quotient?.isDirect ?? scale <= DIVISION_PLACES,
+    );
+    return {
+      over: graph.selectNumber(test, a.over, b.over),
+      slack: graph.selectNumber(test, a.slack, b.slack),
+      isDirect,
+    };
+  }
+
+  /** A value's size with `places` places, as one integer over another. */
+  ratioAt(value: Scalar, places: number): { size: Term; step: Term } {
+    const { graph } = this.js;
+    const size = graph.apply('abs', this.unitsAt(value, Math.max(places, value.scale!)));
+    const step = powerOfTen(Math.max(0, value.scale! - places));
+    return {
+      size,
+      step: value.quotient ? this.#times(value.quotient.over, graph.number(step)) : graph.number(step),
+    };
+  }
+
+  #compute(op: DecimalMethod, [a, b, c]: readonly Scalar[]): Scalar {
+    const { graph } = this.js;
+    switch (op) {
+      case 'decimal.round':
+        return this.#round(a, setting(graph, b, 0), setting(graph, c, Decimal.RM));
+      case 'decimal.neg':
+      case 'decimal.abs':
+        return this.of(graph.apply(op === 'decimal.neg' ? 'negate' : 'abs', a.term), a.scale!, a.quotient);
+      case 'decimal.plus':
+      case 'decimal.minus':
+        return this.#sum(op === 'decimal.plus' ? '+' : '-', a, b);
+      case 'decimal.times':
+        return this.#product(a, b);
+      case 'decimal.div':
+        return this.#quotient(a, b);
+      case 'decimal.cmp':
+        return this.#order(a, b);
+    }
+  }
+
+  #fraction({ quotient }: Scalar): Quotient {
+    const { graph } = this.js;
+    return quotient ?? { over: graph.number(1), slack: graph.number(0), isDirect: true };
+  }
+
+  #times(a: Term, b: Term): Term {
+    const { graph } = this.js;
+    const one = graph.number(1);
+    return a === one ? b : b === one ? a : this.#exact(graph.apply('*', a, b));
+  }
+
+  /** Near enough for a bound on an error. */
+  #magnitude(value: Scalar): Term {
+    const { graph } = this.js;
+    const { over, slack } = this.#fraction(value);
+    return graph.apply(
+      '+',
+      graph.apply('/', graph.apply('abs', value.term), timesTen(graph, over, value.scale!)),
+      slack,
+    );
+  }
+
+  #sum(op: '+' | '-', a: Scalar, b: Scalar): Scalar {
+    const { graph } = this.js;
+    const scale = Math.max(a.scale!, b.scale!);
+    const [x, y] = [this.#fraction(a), this.#fraction(b)];
+    const units = graph.apply(
+      op,
+      this.#times(this.unitsAt(a, scale), y.over),
+      this.#times(this.unitsAt(b, scale), x.over),
+    );
+    const quotient = {
+      over: this.#times(x.over, y.over),
+      slack: graph.apply('+', x.slack, y.slack),
+      isDirect: false,
+    };
+    return this.of(this.#exact(units), scale, (a.quotient ?? b.quotient) && quotient);
+  }
+
+  #product(a: Scalar, b: Scalar): Scalar {
+    const { graph } = this.js;
+    const [units, scale] = [this.#times(a.term, b.term), a.scale! + b.scale!];
+    if (!a.quotient && !b.quotient) return this.of(units, scale);
+    const [x, y] = [this.#fraction(a), this.#fraction(b)];
+    const slack = graph.apply(
+      '+',
+      graph.apply('*', x.slack, this.#magnitude(b)),
+      graph.apply('*', y.slack, this.#magnitude(a)),
+    );
+    return this.of(units, scale, { over: this.#times(x.over, y.over), slack, isDirect: false });
+  }
+
+  #quotient(a: Scalar, b: Scalar): Scalar {
     const { js } = this;
     const { graph } = js;
-    if (op === 'decimal.round') return this.#round(a, setting(graph, b, 0), setting(graph, c, Decimal.RM));
-    if (op === 'decimal.neg' || op === 'decimal.abs')
-      return this.of(graph.apply(op === 'decimal.neg' ? 'negate' : 'abs', a.term), a.scale!);
-    if (op === 'decimal.times')
-      return this.of(this.#exact(graph.apply('*', a.term, b.term)), a.scale! + b.scale!);
+    if (b.quotient) refuse('divides by a quotient that is not rounded');
+    const inverse = !a.quotient && b.inverse;
+    if (inverse && a.scale! + inverse.scale! <= DIVISION_PLACES) return this.#product(a, inverse);
+    js.doubt(graph.and(graph.apply('===', b.term, graph.number(0)), graph.not(js.isMissing(b))));
+    const { over, slack } = this.#fraction(a);
+    return this.of(
+      graph.apply('xor', a.term, graph.apply('and', b.term, graph.number(-0))),
+      a.scale! - b.scale!,
+      {
+        over: this.#times(over, graph.apply('abs', b.term)),
+        slack: graph.apply(
+          '+',
+          graph.number(powerOfTen(-DIVISION_PLACES)),
+          a.quotient ? graph.apply('/', slack, this.#magnitude(b)) : slack,
+        ),
+        isDirect: !a.quotient,
+      },
+    );
+  }
+
+  #order(a: Scalar, b: Scalar): Scalar {
+    const { js } = this;
+    const { graph } = js;
     const scale = Math.max(a.scale!, b.scale!);
-    if (op !== 'decimal.cmp') {
-      const [x, y] = [this.unitsAt(a, scale), this.unitsAt(b, scale)];
-      return this.of(this.#exact(graph.apply(op === 'decimal.plus' ? '+' : '-', x, y)), scale);
+    const gap = a.quotient || b.quotient ? this.#sum('-', a, b) : undefined;
+    if (gap) {
+      const { over, slack } = gap.quotient!;
+      js.doubt(
+        graph.apply('<', graph.apply('abs', gap.term), timesTen(graph, graph.apply('*', slack, over), scale)),
+      );
     }
     // Only one side grows, and if it is rounded it is still beyond the other.
-    const [x, y] = [a, b].map((side) => timesTen(graph, side.term, scale - side.scale!));
+    const [x, y] = gap
+      ? [gap.term, graph.number(0)]
+      : [a, b].map((side) => timesTen(graph, side.term, scale - side.scale!));
     const above = graph.selectNumber(graph.apply('<', y, x), graph.number(1), graph.number(0));
     return {
       ...js.of('number', graph.selectNumber(graph.apply('<', x, y), graph.number(-1), above)),
@@ -110,29 +223,28 @@ export class ScaledIntegers {
   }
 
   #round(value: Scalar, places: number, mode: number): Scalar {
-    const { graph } = this.js;
-    if (!Number.isInteger(places) || Math.abs(places) > MAX_SCALE || ![0, 1, 2, 3].includes(mode))
+    const { js } = this;
+    const { graph } = js;
+    const { quotient } = value;
+    if (
+      !Number.isInteger(places) ||
+      Math.abs(places) > (quotient ? DOUBLE_DIGITS : MAX_SCALE) ||
+      ![0, 1, 2, 3].includes(mode)
+    )
       refuse('rounds to places, or in a mode, that a kernel does not have');
-    if (places >= value.scale!) return value;
-    const step = powerOfTen(value.scale! - places);
-    const size = graph.apply('abs', value.term);
-    // Below 2^53 no quotient is so near the next integer as to be rounded up to it.
-    const down = graph.apply('floor', graph.apply('/', size, graph.number(step)));
-    const rest = graph.apply('-', size, graph.apply('*', down, graph.number(step)));
-    const half = graph.number(step / 2);
-    const halved = graph.apply('*', down, graph.number(0.5));
-    const isOdd = graph.apply('<', graph.apply('floor', halved), halved);
-    const goesUp = {
-      [Decimal.roundDown]: graph.never,
-      [Decimal.roundHalfUp]: graph.apply('<=', half, rest),
-      [Decimal.roundHalfEven]: graph.or(
-        graph.apply('<', half, rest),
-        graph.and(graph.apply('===', half, rest), isOdd),
-      ),
-      [Decimal.roundUp]: graph.apply('<', graph.number(0), rest),
-    }[mode]!;
-    const rounded = graph.selectNumber(goesUp, graph.apply('+', down, graph.number(1)), down);
-    return this.of(graph.apply('or', rounded, graph.apply('and', value.term, graph.number(-0))), places);
+    if (places >= value.scale! && !quotient) return value;
+    const { size, step } = this.ratioAt(value, places);
+    const { rounded, margin } = roundedQuotient(graph, size, step, mode);
+    if (quotient) {
+      const isNear = graph.apply(
+        '<',
+        margin,
+        timesTen(graph, graph.apply('*', quotient.slack, step), places),
+      );
+      // A fraction that is right on the edge has so few places that `div` did not round it.
+      js.doubt(quotient.isDirect ? graph.and(isNear, graph.apply('<', graph.number(0), margin)) : isNear);
+    }
+    return this.of(withSignOf(graph, rounded, value.term), places);
   }
 
   #literal(source: number | string): Scalar {
@@ -142,8 +254,12 @@ export class ScaledIntegers {
     } catch {
       return this.js.nothing('undefined');
     }
+    const known = (exact: Decimal, scale: number) =>
+      this.of(this.js.graph.number(exact.times(`1e${scale}`).toNumber()), scale);
     const scale = placesOf(value) ?? refuse(`has a Decimal of over ${DOUBLE_DIGITS} digits`);
-    return this.of(this.js.graph.number(value.times(`1e${scale}`).toNumber()), scale);
+    const inverse = value.eq(0) ? undefined : new Decimal(1).div(value);
+    const places = inverse?.times(value).eq(1) ? placesOf(inverse) : undefined;
+    return { ...known(value, scale), inverse: places === undefined ? undefined : known(inverse!, places) };
   }
 
   /** NaN passes: it is what a missing operand leaves, and the result is then missing too. */

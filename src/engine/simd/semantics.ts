@@ -1,16 +1,18 @@
 import { toDecimal } from '../../columns/exact-decimal.js';
-import type { BinaryOperation, UnaryOperation } from '../../udf/body.js';
+import type { ScalarKind } from '../body/kinds.js';
+import type { Arithmetic, Comparison, UnaryOperation } from '../body/operations.js';
+import { placesOf } from '../body/places.js';
 import type { Graph, Term } from './graph.js';
 import { refuse } from '../body/refusal.js';
 import { remainder } from './remainder.js';
-import type { Rules, Scalar, ScalarType } from './scalar.js';
-import { placesOf, ScaledIntegers } from './scaled-integers.js';
-import { FIRST_INHERITED, Vocabulary } from './vocabulary.js';
+import type { Rules, Scalar } from './scalar.js';
+import { ScaledIntegers } from './scaled-integers.js';
+import { Vocabulary } from './vocabulary.js';
 
 const WHOLE = new Set(['ceil', 'floor', 'round', 'trunc']);
 
 /** The places that the result of an operator on numbers is likely to have. */
-function likelyScale(op: BinaryOperation | '?:', ...operands: Scalar[]): number | undefined {
+function likelyScale(op: Arithmetic | Comparison | '?:', ...operands: Scalar[]): number | undefined {
   const [a, b] = operands.map(({ type, scale }) => (type === 'nothing' ? 0 : scale));
   if (a === undefined || b === undefined || op === '/') return undefined;
   return op === '*' ? a + b : Math.max(a, b);
@@ -38,7 +40,7 @@ export class Semantics implements Rules {
     return rows;
   }
 
-  of(type: ScalarType, term: Term): Scalar {
+  of(type: ScalarKind, term: Term): Scalar {
     return { type, term, isNull: this.graph.never, isUndefined: this.graph.never };
   }
 
@@ -73,10 +75,11 @@ export class Semantics implements Rules {
     if (value.type === 'decimal') refuse('uses an operator on a Decimal, and not a method');
     return value.type === 'string'
       ? refuse('computes with text, which a kernel only compares')
-      : this.#lanes(value);
+      : this.lanes(value);
   }
 
-  #lanes({ type, term, isUndefined }: Scalar): Term {
+  /** The doubles that stand for a value of any type. */
+  lanes({ type, term, isUndefined }: Scalar): Term {
     const { graph } = this;
     if (type !== 'boolean' && type !== 'nothing') return term;
     return graph.selectNumber(
@@ -106,7 +109,7 @@ export class Semantics implements Rules {
         ? Math.max(then.scale ?? -Infinity, otherwise.scale ?? -Infinity)
         : likelyScale('?:', then, otherwise);
     const lanes = (side: Scalar) =>
-      side.type === 'decimal' ? this.decimals.unitsAt(side, scale!) : this.#lanes(side);
+      side.type === 'decimal' ? this.decimals.unitsAt(side, scale!) : this.lanes(side);
     return {
       type,
       scale,
@@ -117,6 +120,7 @@ export class Semantics implements Rules {
       isNull: graph.selectMask(test, then.isNull, otherwise.isNull),
       isUndefined: graph.selectMask(test, then.isUndefined, otherwise.isUndefined),
       isOpen: then.isOpen || otherwise.isOpen,
+      quotient: this.decimals.chooseQuotient(test, then, otherwise),
     };
   }
 
@@ -127,13 +131,7 @@ export class Semantics implements Rules {
       : none;
   }
 
-  isInherited({ type, term }: Scalar): Scalar {
-    if (type !== 'string') return this.literal(false);
-    this.vocabulary.addInherited();
-    return this.of('boolean', this.graph.apply('<=', this.graph.number(FIRST_INHERITED), term));
-  }
-
-  unary(op: Exclude<UnaryOperation, 'length'>, value: Scalar): Scalar {
+  unary(op: UnaryOperation, value: Scalar): Scalar {
     const { graph } = this;
     if (op === '!') return this.of('boolean', graph.not(this.toBoolean(value)));
     const x = this.toNumber(value);
@@ -147,7 +145,7 @@ export class Semantics implements Rules {
     return number(graph.selectNumber(tooFar, graph.apply('-', up, graph.number(1)), up));
   }
 
-  binary(op: BinaryOperation, a: Scalar, b: Scalar): Scalar {
+  binary(op: Arithmetic | Comparison, a: Scalar, b: Scalar): Scalar {
     if (op === '==' || op === '===') return this.of('boolean', this.#equal(op === '===', a, b));
     if (op === '+' && (a.type === 'date' || b.type === 'date')) refuse('adds to a Date, which gives text');
     const [x, y] = [this.toNumber(a), this.toNumber(b)];
@@ -170,7 +168,7 @@ export class Semantics implements Rules {
     if (strict && a.type !== b.type) return bothMissing;
     if (a.type === 'date' || b.type === 'date') refuse('tests Dates for equality, and not their getTime()');
     if (a.isOpen && b.isOpen && a.term !== b.term) refuse('compares two text columns');
-    const [x, y] = [a, b].map((side) => (a.type === b.type ? this.#lanes(side) : this.toNumber(side)));
+    const [x, y] = [a, b].map((side) => (a.type === b.type ? this.lanes(side) : this.toNumber(side)));
     const bothPresent = graph.not(graph.or(this.isMissing(a), this.isMissing(b)));
     return graph.or(bothMissing, graph.and(bothPresent, graph.apply('===', x, y)));
   }

@@ -18,6 +18,13 @@ interface Word {
   readonly code: number;
 }
 
+/** FNV-1a, cut to the size of a small integer. */
+function hashOf(bytes: Uint8Array, start: number, end: number): number {
+  let hash = 0x811c9dc5 | 0;
+  for (let i = start; i < end; i++) hash = Math.imul(hash ^ bytes[i], 0x01000193);
+  return hash >> 2;
+}
+
 function decoded(bytes: Uint8Array, start: number, end: number): string | undefined {
   try {
     return decoder.decode(bytes.subarray(start, end));
@@ -41,7 +48,8 @@ function areUtf8(bytes: Uint8Array, offsets: ArrayLike<number>, row: number, row
  * formula looks into the cell.
  */
 export class TextCoder {
-  readonly #byLength: Word[][] = [];
+  /** For the cells that the matcher cannot settle. */
+  readonly #byHash = new Map<number, Word[]>();
   readonly #slots = new Int32Array(wasm.SLOT_WORDS << wasm.SLOT_BITS);
   readonly #seed = BigUint64Array.of(0x9e3779b97f4a7c15n);
 
@@ -52,11 +60,13 @@ export class TextCoder {
       return ILL_FORMED.test(text) ? [] : [{ bytes, head: new Int32Array(head.buffer), code }];
     });
     const slotOf = ({ head }: Word) => wasm.slotOf(head, this.#seed[0]);
-    for (let tries = 1; tries < SEEDS && new Set(words.map(slotOf)).size < words.length; tries++)
+    const seeds = words.length < 2 ** wasm.SLOT_BITS ? SEEDS : 1;
+    for (let tries = 1; tries < seeds && new Set(words.map(slotOf)).size < words.length; tries++)
       this.#seed[0] *= 0x2c1b3c6dn;
     for (const word of words) {
       const { bytes, head, code } = word;
-      (this.#byLength[bytes.length] ??= []).push(word);
+      const hash = hashOf(bytes, 0, bytes.length);
+      if (!this.#byHash.get(hash)?.push(word)) this.#byHash.set(hash, [word]);
       const slot = this.#slots.subarray(wasm.SLOT_WORDS * slotOf(word));
       const isShared = slot[5] !== 0;
       const isSettled = !isShared && bytes.length <= wasm.HEAD_BYTES;
@@ -127,12 +137,12 @@ export class TextCoder {
   }
 
   #search(cells: Uint8Array, start: number, end: number): number {
-    const words = this.#byLength[end - start];
+    const words = this.#byHash.get(hashOf(cells, start, end));
     if (!words) return 0;
     for (const { bytes, code } of words) {
       let same = 0;
       while (same < bytes.length && bytes[same] === cells[start + same]) same++;
-      if (same === bytes.length) return code;
+      if (same === bytes.length && same === end - start) return code;
     }
     return 0;
   }

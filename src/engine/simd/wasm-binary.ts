@@ -42,6 +42,8 @@ export const OP = {
   i32x4ShiftLeft: simd(0xab),
   i32x4Sign: [0x41, 31, ...simd(0xac)],
   i64x2Equal: simd(0xd6),
+  i32x4LeastUnsigned: simd(0xb7),
+  i64x2Add: simd(0xce),
   i64x2Subtract: simd(0xd1),
   i64x2Multiply: simd(0xd5),
   fromInt32: simd(0xfe),
@@ -96,6 +98,8 @@ export const storeWord = access([0x36]);
 export const loadLanes = access(simd(0x00));
 export const loadHalf = access(simd(0x5d));
 export const loadSplat = access(simd(0x0a));
+/** Replaces the second double of a vector. */
+export const loadSecond = (offset: number): Code => [...access(simd(0x57))(offset), 1];
 export const storeLanes = access(simd(0x0b));
 
 const sized = (bytes: Code): Code => unsigned(bytes.length).concat(bytes);

@@ -1,8 +1,7 @@
-import type { MathFunction } from '../../udf/body.js';
+import type { Arithmetic, DatePart, MathFunction } from '../body/operations.js';
 import type { Dialect } from './sql-dialect.js';
 import { and, bounded, choose, constant, FALSE, not, sql, strict, truth, type Term } from './sql-term.js';
 
-export type Arithmetic = '+' | '-' | '*' | '/' | '%' | 'min' | 'max';
 export type Comparison = '<' | '<=' | '===';
 
 const FOLD: Record<Arithmetic, (a: number, b: number) => number> = {
@@ -15,6 +14,7 @@ const FOLD: Record<Arithmetic, (a: number, b: number) => number> = {
   max: Math.max,
 };
 
+const MAX_DAYS = 1e8;
 const ZERO = constant(0);
 
 const known = (term: Term) => term.constant as number | undefined;
@@ -52,6 +52,16 @@ export class Doubles {
     if (op === 'abs') return bounded(strict`abs(${x})`, boundOf(x));
     const result = this.dialect[op](x);
     return op === 'sqrt' || op === 'fround' ? result : bounded(result, Math.ceil(boundOf(x)));
+  }
+
+  /** Days outside the range of a Date are on rows that have no answer, and must only raise no error. */
+  datePart(part: DatePart, days: Term): Term {
+    const within = sql`CAST(greatest(least(${days}, ${constant(MAX_DAYS)}), ${constant(-MAX_DAYS)}) AS INTEGER)`;
+    const date = this.dialect.dateAfter(within);
+    const whole = { year: sql`year(${date})`, month: sql`(month(${date}) - 1)`, day: sql`day(${date})` }[
+      part
+    ];
+    return bounded(sql`CAST(${whole} AS DOUBLE)`, MAX_DAYS);
   }
 
   binary(op: Arithmetic, a: Term, b: Term): Term {

@@ -1,7 +1,7 @@
 import { DataType, DateUnit, TimeUnit } from 'apache-arrow';
 import { refuse } from '../body/refusal.js';
 import type { Dialect } from './sql-dialect.js';
-import { constant, sql, strict, type Term } from './sql-term.js';
+import { constant, listed, sql, strict, type Term } from './sql-term.js';
 
 /** `//` rounds towards zero, and a time must round towards the past. */
 const floorDivide = (ticks: Term, divisor: Term) =>
@@ -37,6 +37,8 @@ export const DUCKDB: Dialect = {
       ? floorDivide(strict`CASE WHEN isfinite(${column}) THEN epoch_ns(${column}) END`, sql`1000000`)
       : floorDivide(strict`epoch_us(${column})`, sql`1000`);
   },
+  dateAfter: (days) => strict`(DATE '1970-01-01' + ${days})`,
+  element: (items, index) => sql`[${listed(items)}][TRY_CAST(${index} + 1 AS INTEGER)]`,
 
   naming: {
     struct: (fields) => `{${fields.map(([name, value]) => `${name}: ${value}`).join(', ')}}`,

@@ -1,5 +1,6 @@
+import { ARITHMETIC, DATE_PARTS, DECIMAL_METHODS, each, MATH_FUNCTIONS } from '../body/operations.js';
 import { refuse } from '../body/refusal.js';
-import { each, type Target } from '../body/walk.js';
+import type { Target } from '../body/walk.js';
 import { compare, negate, type Doubles } from './doubles.js';
 import {
   and,
@@ -7,7 +8,6 @@ import {
   constant,
   FALSE,
   firstOf,
-  isAmong,
   not,
   or,
   strict,
@@ -57,7 +57,7 @@ function variantNumber({ type, term }: Variant): Term {
   return type === 'boolean' ? choose(term, constant(1), constant(0)) : constant(type === 'null' ? 0 : NaN);
 }
 
-function toNumber(value: Scalar): Term {
+export function toNumber(value: Scalar): Term {
   const branches = value.map((variant) => [variant.when, variantNumber(variant)] as const);
   return firstOf(branches.slice(0, -1), branches.at(-1)![1]);
 }
@@ -106,12 +106,9 @@ function orderText(op: '<' | '<=', a: Term, b: Term): Term {
 export function sqlOperations(doubles: Doubles): Target<Scalar>['operations'] {
   const number = (term: Term) => scalarOf('number', term);
   return {
+    ...each(MATH_FUNCTIONS, (op) => (x: Scalar) => number(doubles.unary(op, toNumber(x)))),
     ...each(
-      ['abs', 'ceil', 'floor', 'fround', 'round', 'sqrt', 'trunc'],
-      (op) => (x: Scalar) => number(doubles.unary(op, toNumber(x))),
-    ),
-    ...each(
-      ['+', '-', '*', '/', '%', 'min', 'max'],
+      ARITHMETIC,
       (op) => (a: Scalar, b: Scalar) =>
         op === '+' && [a, b].some((side) => has(side, 'string') || has(side, 'date'))
           ? join(a, b)
@@ -125,19 +122,7 @@ export function sqlOperations(doubles: Doubles): Target<Scalar>['operations'] {
       const pairs = a.flatMap((x) => b.map((y) => and(x.when, y.when, variantsEqual(op === '===', x, y))));
       return scalarOf('boolean', or(...pairs));
     }),
-    ...each(
-      [
-        'decimal',
-        'decimal.plus',
-        'decimal.minus',
-        'decimal.times',
-        'decimal.cmp',
-        'decimal.neg',
-        'decimal.abs',
-        'decimal.round',
-      ],
-      () => () => refuse('computes with Decimals'),
-    ),
+    ...each([...DECIMAL_METHODS, 'decimal'], () => () => refuse('computes with Decimals')),
     negate: (x) => number(negate(toNumber(x))),
     toNumber: (x) => number(toNumber(x)),
     '!': (x) => scalarOf('boolean', not(isTruthy(x))),
@@ -146,10 +131,7 @@ export function sqlOperations(doubles: Doubles): Target<Scalar>['operations'] {
       const date = variantOf(x, 'date');
       return date ? either(date.when, number(date.term), scalarOf('undefined')) : scalarOf('undefined');
     },
-    inherited(x) {
-      const text = variantOf(x, 'string');
-      const names = Object.getOwnPropertyNames(Object.prototype);
-      return scalarOf('boolean', text ? and(text.when, isAmong(text.term, names)) : FALSE);
-    },
+    date: (time) => scalarOf('date', toNumber(time)),
+    ...each(DATE_PARTS, (part) => (days: Scalar) => number(doubles.datePart(part, toNumber(days)))),
   };
 }

@@ -1,6 +1,6 @@
 import { DataType } from 'apache-arrow';
 import type { Dialect } from './sql-dialect.js';
-import { constant, sql, strict, type Term } from './sql-term.js';
+import { constant, listed, sql, strict, type Term } from './sql-term.js';
 
 // Spark's own floor and ceil give a bigint, which has no NaN, no -0 and no room for 1e19.
 const floor = (x: Term) => strict`(rint(${x}) - CAST(rint(${x}) > ${x} AS DOUBLE))`;
@@ -35,6 +35,8 @@ export const SPARK: Dialect = {
     const clock = strict`(hour(${column}) * 3600000 + minute(${column}) * 60000)`;
     return strict`(${midnight} + CAST(${clock} + CAST(extract(SECOND FROM ${column}) * 1000 AS INT) AS DOUBLE))`;
   },
+  dateAfter: (days) => strict`date_from_unix_date(${days})`,
+  element: (items, index) => sql`get(array(${listed(items)}), try_cast(${index} AS INT))`,
 
   naming: {
     struct: (fields) => `named_struct(${fields.map(([name, value]) => `'${name}', ${value}`).join(', ')})`,

@@ -26,6 +26,10 @@ export interface Dialect {
   readonly decode: Unary;
   /** Whole milliseconds since 1970, as a double. It may be NULL for a time that no Date holds. */
   milliseconds(column: Term, type: Date_ | Timestamp): Term;
+  /** The date that is an integer of days after 1970. */
+  readonly dateAfter: Unary;
+  /** The item at a double that counts from 0, or NULL outside the list. */
+  element(items: readonly Term[], index: Term): Term;
 
   /** How to name values within an expression: a list of one struct, mapped by one lambda after another. */
   readonly naming: {

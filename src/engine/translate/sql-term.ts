@@ -101,6 +101,9 @@ export function choose(test: Term, then: Term, otherwise: Term): Term {
   return then === test ? or(test, otherwise) : firstOf([[test, then]], otherwise);
 }
 
+export const listed = (items: readonly Term[]): Term =>
+  sql(['', ...items.slice(1).map(() => ', '), ''], ...items);
+
 export function isAmong(text: Term, values: readonly string[]): Term {
   if (text.constant !== undefined) return truth(values.some((value) => value === text.constant));
   if (values.length === 0) return FALSE;

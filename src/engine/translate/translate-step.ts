@@ -1,15 +1,15 @@
 import { DataType } from 'apache-arrow';
 import { cellTypes } from '../../bind/check-types.js';
-import { onNullParam } from '../../bind/null-policy.js';
+import { onNullCell } from '../../bind/null-policy.js';
 import { columnSources, stepLabel, type ColumnSource, type Input, type Step } from '../../bind/plan.js';
 import { mention } from '../../bind/problems.js';
 import { isFloat64 } from '../../columns/families.js';
 import { untypedNull } from '../../columns/faults.js';
-import { onNullValue } from '../../columns/reader.js';
 import { paramText } from '../../udf/param-text.js';
 import { refuse } from '../body/refusal.js';
+import type { Specialised } from '../body/specialise.js';
 import { Doubles } from './doubles.js';
-import { either, isMissing, isNothing, scalarOf, variantOf } from './operators.js';
+import { either, isMissing, isNothing, isTruthy, scalarOf, variantOf, type Scalar } from './operators.js';
 import { checkDepth } from './print-term.js';
 import type { Dialect } from './sql-dialect.js';
 import {
@@ -25,7 +25,7 @@ import {
   TRUE,
   type Term,
 } from './sql-term.js';
-import { constantValue, translateBody, type Value } from './translate-body.js';
+import { translateBody } from './translate-body.js';
 import { translateCell } from './translate-cell.js';
 
 /** Rows for which an expression does not hold. */
@@ -49,7 +49,6 @@ export interface Column {
 
 export interface Scope {
   readonly dialect: Dialect;
-  readonly constants: readonly unknown[];
   column(source: ColumnSource): Column;
 }
 
@@ -69,13 +68,11 @@ interface Conditions {
   readonly inherited: Set<Check>;
 }
 
-function translateInput(step: Step, input: Input, scope: Scope, conditions: Conditions): Value {
+function translateCells(step: Step, input: Input, scope: Scope, conditions: Conditions): Scalar[] {
   const { param, source: given } = input;
-  if (given.kind === 'default') return scalarOf('undefined');
-  if (given.kind === 'constant') return constantValue(scope.constants[given.index]);
   const declared = cellTypes(step.mode, input);
   const text = (words: string) => scope.dialect.decode(constant(words));
-  const items = columnSources(given).map((source, i) => {
+  return columnSources(given).map((source, i) => {
     const column = scope.column(source);
     const { absent } = column;
     const { value, doubts } = translateCell(source.name, column, declared[i]!, scope.dialect);
@@ -89,8 +86,7 @@ function translateInput(step: Step, input: Input, scope: Scope, conditions: Cond
       const reason = `reads ${source.name}, which may have more digits than a number holds`;
       conditions.own.push({ when: and(not(absent), when), outcome: outcome ?? reason });
     }
-    const onNull =
-      given.kind === 'list' ? onNullValue(declared[i]!, step.nulls) : onNullParam(param, step.nulls);
+    const onNull = onNullCell(step, input, declared[i]!);
     if (onNull === 'null' || onNull === 'undefined') return either(absent, scalarOf(onNull), value);
     if (onNull === 'skip') conditions.skips.push(absent);
     else {
@@ -99,7 +95,6 @@ function translateInput(step: Step, input: Input, scope: Scope, conditions: Cond
     }
     return value;
   });
-  return given.kind === 'list' ? { items } : items[0];
 }
 
 function resultKind(type: DataType | undefined): 'number' | 'boolean' | 'string' {
@@ -114,16 +109,12 @@ const NULLS = {
   string: sql`CAST(NULL AS BINARY)`,
 };
 
-export function translateStep(step: Step, scope: Scope): Column {
-  const { body, recorded } = step.signature;
-  if (step.mode === 'series') refuse('takes whole columns');
-  if (step.mode === 'field') refuse('is a field of an object');
-  if (step.concurrency) refuse('is async');
-  if (!body) refuse(recorded ? 'is not plain arithmetic' : 'was not compiled by the transformer');
+export function translateStep(step: Step, formula: Specialised, scope: Scope): Column {
   const kind = resultKind(step.type);
   const conditions: Conditions = { skips: [], own: [], inherited: new Set() };
-  const values = step.inputs.map((input) => translateInput(step, input, scope, conditions));
-  const { result, unless } = translateBody(body, new Doubles(scope.dialect), step.call, values);
+  const cells = step.inputs.flatMap((input) => translateCells(step, input, scope, conditions));
+  const { result, unanswered } = translateBody(formula, new Doubles(scope.dialect), cells);
+  const unless = isTruthy(unanswered);
   if (result.some((variant) => variant.type !== kind && !isNothing(variant)))
     refuse(`may return what is not a ${kind}`);
 

@@ -2,6 +2,7 @@ import type { DataType } from 'apache-arrow';
 import type { Binding } from '../../bind/bind.js';
 import { columnSources, type ColumnSource } from '../../bind/plan.js';
 import { attempt, Refusal, refuse } from '../body/refusal.js';
+import { specialise, type Specialised } from '../body/specialise.js';
 import { printTerm } from './print-term.js';
 import type { Dialect } from './sql-dialect.js';
 import { FALSE, or } from './sql-term.js';
@@ -27,7 +28,7 @@ export interface Expression {
 
 export type Translation = Expression | Declined;
 
-function orDeclined<T>(make: () => T): T | Declined {
+function orDeclined<T>(make: () => T | Refusal): T | Declined {
   const made = attempt(make);
   return made instanceof Refusal ? { reason: made.message } : made;
 }
@@ -35,16 +36,18 @@ function orDeclined<T>(make: () => T): T | Declined {
 /** Turns the formulas of a plan into expressions that give what their functions would, to the bit. */
 export class Translator {
   readonly #scope: Scope;
+  readonly #formulas: readonly (Specialised | Refusal)[];
   readonly #steps: (Column | Declined | undefined)[] = [];
   readonly #stored = new Map<string, Column>();
   readonly #translations: Translation[] = [];
 
   constructor(
-    readonly binding: Pick<Binding, 'plan' | 'constants'>,
+    readonly binding: Binding,
     readonly dialect: Dialect,
     readonly read: Read,
   ) {
-    this.#scope = { dialect, constants: binding.constants, column: (source) => this.#column(source) };
+    this.#formulas = specialise(binding);
+    this.#scope = { dialect, column: (source) => this.#column(source) };
   }
 
   /** @param index A position among the steps of the plan. */
@@ -72,7 +75,10 @@ export class Translator {
       }
     }
     for (const each of [...needed].sort((a, b) => a - b)) {
-      this.#steps[each] = orDeclined(() => translateStep(steps[each], this.#scope));
+      const formula = this.#formulas[each];
+      this.#steps[each] = orDeclined(() =>
+        formula instanceof Refusal ? formula : translateStep(steps[each], formula, this.#scope),
+      );
     }
     return this.#steps[index]!;
   }

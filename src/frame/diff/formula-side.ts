@@ -3,7 +3,7 @@ import type { Binding, Callee } from '../../bind/bind.js';
 import { columnSources, type ColumnSource, type Plan, type Step } from '../../bind/plan.js';
 import { isSet, validityOf } from '../../columns/bitmap.js';
 import { isNumeric } from '../../columns/floats.js';
-import { brokenAssumption } from '../../engine/body/assumptions.js';
+import { hasTrace } from '../../engine/body/specialise.js';
 import { explainBriefly } from '../explain/explain.js';
 import type { BriefFormula } from '../explain/explanation.js';
 import { Total } from './amounts.js';
@@ -41,11 +41,10 @@ export class FormulaSide {
     return this.binding.callees[this.maker];
   }
 
-  /** Whether it can be called once more with no harm done. A recorded body that still holds shows that too. */
+  /** Whether it can be called once more with no harm done. A trace shows that too. */
   get isRepeatable(): boolean {
     const { signature, mode, concurrency } = this.step;
-    const { pure, body } = signature;
-    return mode === 'row' && !concurrency && (pure ?? (!!body && brokenAssumption(body) === undefined));
+    return mode === 'row' && !concurrency && (signature.pure ?? hasTrace(this.binding, this.maker));
   }
 
   /** All that its author wrote of it, but for what it calls. */

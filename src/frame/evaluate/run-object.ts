@@ -12,7 +12,7 @@ import { fromValues } from '../../columns/values.js';
 import { cellError, udfError } from '../../engine/failures.js';
 import { argumentsOf } from '../../engine/loop/interpret.js';
 import { lossOf, lossWarning } from '../../engine/lost-digits.js';
-import { loopStagesOf, type Cell, type Task } from '../../engine/stages.js';
+import { stagesOf, type Cell, type Task } from '../../engine/stages.js';
 import type { Warning } from '../../errors/errors.js';
 import { declaredPart, plainCell, shownCell, storedResult, UNUSUAL } from './object-cells.js';
 
@@ -26,13 +26,9 @@ interface Call extends Task {
 /** A plan's steps in order, as the engine has laid them out. */
 export function callsOf(plan: Plan): Call[] {
   const calls: Call[] = [];
-  for (const { tasks, feeds } of loopStagesOf(plan)) {
+  for (const { tasks } of stagesOf(plan)) {
     for (const task of tasks) {
-      const views = task.cells.map(({ kind, index }): View =>
-        kind === 'feed'
-          ? feeds[index].view
-          : { type: { kind: tasks[index].primitive! }, nulls: task.step.nulls },
-      );
+      const views = task.cells.map(({ declared }): View => ({ type: declared, nulls: task.step.nulls }));
       calls[task.index] = { ...task, views, isFlat: task.step.call.every(({ kind }) => kind === 'value') };
     }
   }

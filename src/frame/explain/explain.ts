@@ -7,7 +7,8 @@ import { typeText } from '../../columns/declared.js';
 import { typeName } from '../../columns/type-names.js';
 import { choosePath } from '../../engine/paths.js';
 import { runPlan } from '../../engine/run-plan.js';
-import { stagesOf, type Stage } from '../../engine/stages.js';
+import { expectedTypes, scheduleOf, type Schedule, type TypeOf } from '../../engine/schedule.js';
+import type { Stage, Task } from '../../engine/stages.js';
 import { explainEngines } from '../../engine/translate/explain-engines.js';
 import { BindError } from '../../errors/errors.js';
 import { checkOptions, type OptionRules } from '../../errors/option-rules.js';
@@ -105,27 +106,29 @@ function explainStep({ plan, constants }: Binding, index: number, trace?: Trace)
   };
 }
 
-function pathOf(
+function pathsIn(
   stage: Stage,
-  { plan, constants }: Binding,
-  fields: readonly Field[],
+  schedule: Schedule,
+  typeOf: TypeOf,
   rows: number,
-): Pick<ExplainedFormula, 'path' | 'reason'> {
+): (task: Task) => Pick<ExplainedFormula, 'path' | 'reason'> {
   const { mode, concurrency, inputs } = stage.tasks[0].step;
-  if (mode === 'field') return { path: mode, reason: 'taken from its struct, not copied' };
-  if (mode === 'series')
-    return {
-      path: mode,
-      reason: inputs.some(({ role }) => role)
-        ? 'called once for each group'
-        : 'called once, on whole columns',
-    };
-  if (concurrency) return { path: 'async', reason: `up to ${concurrency} calls under way` };
-  const types = stage.feeds.map(
-    ({ source }) => (source.kind === 'column' ? fields : plan.steps)[source.index].type,
-  );
-  const { path, reason } = choosePath(stage, { types, hasNulls: false, constants, rows });
-  return { path, reason };
+  if (mode === 'field') return () => ({ path: mode, reason: 'taken from its struct, not copied' });
+  if (mode === 'series') {
+    const reason = inputs.some(({ role }) => role)
+      ? 'called once for each group'
+      : 'called once, on whole columns';
+    return () => ({ path: mode, reason });
+  }
+  if (concurrency) return () => ({ path: 'async', reason: `up to ${concurrency} calls under way` });
+  const formulas = stage.tasks.map(({ index }) => schedule.formulas[index]);
+  const { path, reasonFor } = choosePath(stage, {
+    types: expectedTypes(stage, typeOf),
+    hasNulls: false,
+    formulas,
+    rows,
+  });
+  return (task) => ({ path, reason: reasonFor(task) });
 }
 
 function printable<Formula extends BriefFormula>(formulas: Formula[], warnings: Explanation['warnings']) {
@@ -144,14 +147,17 @@ export function explainBinding(
   const { plan } = binding;
   const engines = explainEngines(binding, fields);
   const formulas: ExplainedFormula[] = [];
-  for (const stage of stagesOf(plan)) {
-    const path = pathOf(stage, binding, fields, rows);
-    for (const { index, step } of stage.tasks) {
+  const typeOf: TypeOf = ({ kind, index }) => (kind === 'column' ? fields : plan.steps)[index].type;
+  const schedule = scheduleOf(binding, typeOf, rows);
+  for (const stage of schedule.stages) {
+    const pathFor = pathsIn(stage, schedule, typeOf, rows);
+    for (const task of stage.tasks) {
+      const { index, step } = task;
       const { position } = step.signature;
       formulas[index] = {
         ...explainStep(binding, index, trace),
         ...(position && { position }),
-        ...path,
+        ...pathFor(task),
         ...engines[index],
       };
     }

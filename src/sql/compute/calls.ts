@@ -9,7 +9,7 @@ import { Derivation } from '../../frame/derivation.js';
 import { definitionOf } from '../../udf/definition.js';
 import { NameIndex } from '../../udf/name-index.js';
 import { paramText } from '../../udf/param-text.js';
-import { bindableParams, signatureOf } from '../../udf/signature.js';
+import { bindableParams, hasCode, signatureOf } from '../../udf/signature.js';
 import type { Call } from '../analyse/call-sites.js';
 import type { Catalog } from '../catalog.js';
 import { argumentName } from '../duckdb/scalar-function.js';
@@ -111,7 +111,7 @@ export async function defineCalls(macros: Macros, catalog: Catalog, calls: reado
       check: (types) => checkArguments(plan, types),
       volatile: !onTrial && (!plan.steps[0].signature.pure || job.options.onError === 'null'),
       trial: onTrial ? () => refusal(formula, 'IMPURE_UDF', problem) : undefined,
-      repeats: plan.steps[0].signature.body ? await repeatability.of(alike) : 0,
+      repeats: hasCode(plan.steps[0].signature) ? await repeatability.of(alike) : 0,
     });
   }
 }

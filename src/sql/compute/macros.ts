@@ -6,6 +6,7 @@ import { fromValues, toValues } from '../../columns/values.js';
 import { FailureTally } from '../../engine/failures.js';
 import { AutoUdfError } from '../../errors/errors.js';
 import type { Derivation } from '../../frame/derivation.js';
+import { hasCode } from '../../udf/signature.js';
 import { bindAt, isPure } from '../analyse/uses.js';
 import type { Database, Parameters } from '../duckdb/database.js';
 import { argumentName, registerScalar, runChunk } from '../duckdb/scalar-function.js';
@@ -47,7 +48,7 @@ const paramsOf = ({ inputs }: Overload) => inputs.map((_, i) => quoted(argumentN
 const callOf = (entry: Entry) => `${entry.scalar}(${paramsOf(entry)})`;
 /** Asking for the types already names each argument twice. */
 const mayTranslate = ({ plan, repeats, inputs }: Overload) =>
-  repeats > 2 * inputs.length && plan.steps.every(({ signature }) => signature.body);
+  repeats > 2 * inputs.length && plan.steps.every(({ signature }) => hasCode(signature));
 
 function bindTo({ job, inputs, check }: Overload, types: readonly (DataType | undefined)[]): Binding {
   const fields = inputs.map((name, i) => new Field(name, types[i] ?? new Null(), true));
@@ -146,7 +147,7 @@ export class Macros {
     const [params, { plan }] = [paramsOf(entry), entry];
     const branches: string[] = [];
     if (entry.seen.size === 0) {
-      const other = entry.plan.steps.find(({ signature }) => !signature.body);
+      const other = entry.plan.steps.find(({ signature }) => !hasCode(signature));
       const plain = translate(bindTo(entry, []), () => undefined);
       const reason =
         other && 'reason' in plain ? plain.reason : 'has arguments that an expression may not repeat';
