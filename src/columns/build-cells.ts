@@ -25,7 +25,7 @@ export function isWritable(type: DataType): boolean {
  */
 export function builderFor(type: DataType | undefined, capacity: number): Builder {
   return type
-    ? familyRules(type).builder!(type, capacity, (child) => builderFor(child, 0))
+    ? familyRules(type).builder!(type, capacity, (child, rows = 0) => builderFor(child, rows))
     : new InferringBuilder(capacity, 0);
 }
 

@@ -1,4 +1,4 @@
-import { formulaOf } from '../../src/bind/formulas.js';
+import { collectFormulas, formulaOf } from '../../src/bind/formulas.js';
 import { onPath } from '../support/paths.js';
 
 /** The same formulas, with the calls of each function counted. A row that a kernel computes makes none. */
@@ -24,3 +24,11 @@ export function countedRun(path, fn, frame, args = {}) {
 }
 
 export const inKernel = (fn, frame, args?) => countedRun('simd', fn, frame, args);
+
+/** Several formulas on the kernel, wherever it can run: the new columns, and how often each function was called. */
+export function modelInKernel(formulas, frame, args = {}) {
+  const { counted, calls } = counting(collectFormulas(formulas));
+  const result = onPath('simd', frame, counted, args);
+  const added = result.columns.slice(frame.columns.length);
+  return { values: Object.fromEntries(added.map((name) => [name, result.column(name).toArray()])), calls };
+}

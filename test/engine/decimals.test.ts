@@ -53,6 +53,11 @@ const FORMULAS = {
   vat: udf((price: Decimal, country: string) => toCents(price.times(VAT[country]))),
   duty: udf((price: Decimal, country: string) => price.plus(DUTIES.get(country) ?? 0)),
   capped: udf((price: Decimal) => (price.lt(0) ? null : price.gt(CAP) ? CAP : price)),
+  net: udf((price: Decimal) => price.div('1.21').round(2), { returns: 'decimal(12,2)' }),
+  perUnit: udf((price: Decimal, count: Decimal) => price.div(count).round(1, Decimal.roundHalfEven)),
+  percent: udf((price: Decimal, count: Decimal) => price.times(count).div(100)),
+  ratio: udf((price: Decimal, rate: Decimal) => price.div(rate)),
+  monthly: udf((price: Decimal, count: Decimal) => price.div(13).times(7).plus(count).round(2)),
   byDefault: withFee,
   byArgument: withFee,
 };
@@ -88,6 +93,57 @@ describe.each(['ordinary', 'edges'])('%s amounts', (set) => {
     const failures = name === 'capped' ? 0 : cases[name].filter((value) => value === null).length;
     if (set === 'ordinary') expect(kernel.calls).toBe(failures);
     else expect(kernel.calls).toBeLessThan(loop.calls);
+  });
+});
+
+describe('a quotient gives what big.js does, on and beside each edge', () => {
+  const cents = fc.oneof(
+    fc.integer({ min: -60, max: 60 }),
+    fc.integer({ min: -1e9, max: 1e9 }),
+    fc.maxSafeInteger(),
+  );
+  const rows = fc
+    .sample(fc.tuple(cents, cents), { seed: 3, numRuns: 1500 })
+    .map((pair) => pair.map((n) => `${n}e-2`));
+  const frame = DataFrame.from({
+    a: decimals(
+      rows.map(([a]) => a),
+      2,
+    ),
+    b: decimals(
+      rows.map(([, b]) => b),
+      2,
+    ),
+  });
+  const rounding = [0, 1, 2, 3].flatMap((mode) => [
+    udf((a: Decimal, b: Decimal) => a.div(b).round(1, mode as 0)),
+    udf((a: Decimal) =>
+      a
+        .div(3)
+        .times(3)
+        .round(1, mode as 0),
+    ),
+    udf((a: Decimal, b: Decimal) =>
+      a
+        .div(6)
+        .minus(b.div(-12))
+        .abs()
+        .round(2, mode as 0),
+    ),
+  ]);
+
+  test.each([
+    ...rounding,
+    udf((a: Decimal, b: Decimal) => a.div(b)),
+    udf((a: Decimal, b: Decimal) => (b.eq(0) ? a : a.div(b).neg())),
+    udf((a: Decimal, b: Decimal) => a.div(b).round(12)),
+    udf((a: Decimal, b: Decimal) => a.div(7).div(b).round(-1)),
+    udf((a: Decimal, b: Decimal) => a.div(b).times(b).cmp(a.round(1))),
+    udf((a: Decimal) => a.div('0.008').plus(1)),
+  ])('%#', (fn) => {
+    const [kernel, loop] = ['simd', 'loop'].map((path) => run(path, fn, frame));
+    expect(kernel.values).toEqual(loop.values);
+    expect(kernel.calls).toBeLessThan(0.85 * rows.length);
   });
 });
 

@@ -33,6 +33,10 @@ def stored(value: Decimal | None, precision: int = 38, scale: int = 18) -> str |
     return f"{value.normalize() + 0:f}"
 
 
+def div(a: Decimal, b: Decimal | int | str) -> Decimal:
+    return rounded(a / Decimal(b), 18)
+
+
 FORMULAS: dict[str, Callable[[Row], object]] = {
     "same": lambda r: stored(r.rate),
     "charge": lambda r: stored(r.price * (1 - r.rate) * r.count),
@@ -57,6 +61,11 @@ FORMULAS: dict[str, Callable[[Row], object]] = {
     "vat": lambda r: stored(rounded(r.price * VAT[r.country], 2) if r.country in VAT else None),
     "duty": lambda r: stored(r.price + {"DE": Decimal("1.005"), "CH": Decimal(7)}.get(r.country, 0)),
     "capped": lambda r: stored(None if r.price < 0 else min(r.price, Decimal("99.995"))),
+    "net": lambda r: stored(rounded(div(r.price, "1.21"), 2), 12, 2),
+    "perUnit": lambda r: stored(rounded(div(r.price, r.count), 1, ROUND_HALF_EVEN) if r.count else None),
+    "percent": lambda r: stored(div(r.price * r.count, 100)),
+    "ratio": lambda r: stored(div(r.price, r.rate) if r.rate else None),
+    "monthly": lambda r: stored(rounded(div(r.price, 13) * 7 + r.count, 2)),
     "byDefault": lambda r: stored(r.price * Decimal("0.21") + Decimal("0.5")),
     "byArgument": lambda r: stored(r.price * Decimal("-0.0725") + Decimal("1.125")),
 }

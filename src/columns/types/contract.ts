@@ -44,7 +44,7 @@ export interface FamilyRules {
   reader(data: Data, view: View, inner: ChildReader): Reader;
   /** Whether `builder` takes this type, leaving its children aside. */
   isWritable(type: DataType): boolean;
-  builder?(type: DataType, capacity: number, inner: (type: DataType) => Builder): Builder;
+  builder?(type: DataType, capacity: number, inner: (type: DataType, capacity?: number) => Builder): Builder;
   /** The exact text of cells that are not null. */
   printer(data: Data, inner: Printers): (row: number) => string;
   /** Whether that text is JSON as it stands. */

@@ -108,8 +108,11 @@ export const structs: FamilyRules = {
   declareAs: 'an object of its fields',
   reader: (data, view, inner) => structReader(data, view.type, inner),
   isWritable: () => true,
-  builder: (type, _, inner) =>
-    new StructBuilder(new Map(type.children.map((field) => [field.name, inner(field.type)])), type as Struct),
+  builder: (type, capacity, inner) =>
+    new StructBuilder(
+      new Map(type.children.map((field) => [field.name, inner(field.type, capacity)])),
+      type as Struct,
+    ),
   printer({ type, children }, inner) {
     const keys = (type as Struct).children.map((field) => JSON.stringify(field.name));
     const values = children.map(inner.json);

@@ -93,6 +93,7 @@ export class Nodes {
   constant(read: Read, index?: Node): Node {
     const { kinds, pinned } = read;
     if (kinds.has('getter')) refuse(`reads ${read.name}, which has a getter`);
+    if (kinds.has('proxy')) refuse(`reads ${read.name}, which is a proxy`);
     if (kinds.size === 1 && (kinds.has('null') || kinds.has('undefined')))
       return this.literal(kinds.has('null') ? null : undefined);
     const isScalar = [...kinds].every((kind) => HELD_BY_ENGINES.has(kind));

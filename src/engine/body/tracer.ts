@@ -76,7 +76,6 @@ export class Tracer {
   /** A constant that stands before a dot. */
   holder(node: ConstantNode): Holder {
     const { id, name, kinds } = node.read;
-    if (kinds.has('proxy')) refuse(`reads ${name}, which is a proxy`);
     const [kind, other] = [...kinds].filter((each) => each !== 'null' && each !== 'undefined');
     if (other || !HOLDERS.has(kind))
       refuse(`looks into ${name}, which is not a list or an object of one kind`);
