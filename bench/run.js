@@ -1,9 +1,10 @@
 // node bench/run.js [CASE…] [--rounds N] [--write]
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { measure } from './harness/measure.js';
-import { caseMarkdown, chartSvg } from './harness/report.js';
+import { writePages } from './harness/pages.js';
+import { caseMarkdown, lossesOf } from './harness/report.js';
 
 const at = (path) => fileURLToPath(new URL(path, import.meta.url));
 const options = { rounds: { type: 'string', default: '3' }, write: { type: 'boolean' } };
@@ -12,8 +13,8 @@ const { values, positionals } = parseArgs({ options, allowPositionals: true });
 mkdirSync(at('.work/results'), { recursive: true });
 
 const cases = [];
-for (const name of readdirSync(at('cases')).sort()) {
-  const file = new URL(`cases/${name}`, import.meta.url).href;
+for (const name of ['model', 'files', 'reading', 'memory', 'objects', 'spark', 'toolchain']) {
+  const file = new URL(`cases/${name}.js`, import.meta.url).href;
   cases.push(...(await import(file)).default.map((each) => ({ ...each, file })));
 }
 const unknown = positionals.find((name) => !cases.some((each) => each.name === name));
@@ -22,7 +23,7 @@ if (unknown)
 
 const resultFile = ({ name }) => at(`.work/results/${name}.json`);
 for (const each of cases.filter(({ name, optional }) =>
-  positionals.length > 0 ? positionals.includes(name) : !optional,
+  positionals.length > 0 ? positionals.includes(name) : !optional || values.write,
 )) {
   const result = await measure(each, Math.min(Number(values.rounds), each.rounds ?? Infinity), at('.work'));
   writeFileSync(resultFile(each), JSON.stringify(result));
@@ -33,12 +34,7 @@ if (values.write) {
   const missing = cases.filter((each) => !existsSync(resultFile(each))).map((each) => each.name);
   if (missing.length > 0) throw new Error(`The page shows every case. Run these too: ${missing.join(' ')}`);
   const results = cases.map((each) => JSON.parse(readFileSync(resultFile(each), 'utf8')));
-  const page = at('../docs/benchmarks.md');
-  const [prose] = readFileSync(page, 'utf8').split('\n## Figures\n');
-  const { format } = await import('prettier');
-  writeFileSync(
-    page,
-    await format(`${prose}\n## Figures\n\n${results.map(caseMarkdown).join('\n')}`, { filepath: page }),
-  );
-  writeFileSync(at('../docs/benchmarks.svg'), chartSvg(results.filter((_, i) => cases[i].chart)));
+  await writePages(results);
+  console.log('Check "Where autoudf loses" in docs/benchmarks.md against these:');
+  for (const { result, text } of lossesOf(results)) console.log(`  ${result.name}: ${text}`);
 }

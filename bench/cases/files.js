@@ -1,6 +1,6 @@
 // Whole processes, from start to exit.
 import { spawnSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { connect, literal } from '../harness/duckdb.js';
@@ -36,7 +36,7 @@ const job = (words, format, totals) => (dir) => {
         (await (await connect()).runAndReadAll(`SELECT ${totals} FROM ${literal(output)}`))
           .getRows()[0]
           .map(Number)),
-    peakMB: () => peak,
+    figures: () => ({ memory: peak, ...(format === 'parquet' && { size: statSync(output).size / 1e6 }) }),
     close: () => rmSync(output),
   };
 };
@@ -55,7 +55,16 @@ function lineitemCase(name, title, from, to, targets) {
     Polars: peer('Polars'),
     DuckDB: peer('DuckDB'),
   };
-  return { name, title, prepare: makeLineitem, whole: true, chart: true, runs: 1, contestants, targets };
+  return {
+    name,
+    title,
+    prepare: makeLineitem,
+    whole: true,
+    headline: from === to,
+    runs: 1,
+    contestants,
+    targets,
+  };
 }
 
 const QUERY_1 = (charge, discPrice, table) => `
@@ -67,14 +76,20 @@ const puts = (threads) =>
   job(run('put.ts', salesFile(500_000, 'csv'), '--threads', threads), 'csv', 'sum(put)');
 
 export default [
-  lineitemCase('parquet-to-parquet', 'lineitem, Parquet to Parquet, 6M rows', 'parquet', 'parquet', [
-    { of: 'autoudf', to: 'Polars', atMost: 1 },
-    { of: 'autoudf', metric: 'memory', atMost: 400 },
-  ]),
-  lineitemCase('csv-to-csv', 'lineitem, CSV to CSV, 1.2M rows', 'csv', 'csv', [
+  lineitemCase(
+    'parquet-to-parquet',
+    'Four formulas, Parquet to Parquet with Snappy, 6M rows',
+    'parquet',
+    'parquet',
+    [
+      { of: 'autoudf', to: 'Polars', atMost: 1 },
+      { of: 'autoudf', metric: 'memory', atMost: 400 },
+    ],
+  ),
+  lineitemCase('csv-to-csv', 'Four formulas, CSV to CSV, 1.2M rows', 'csv', 'csv', [
     { of: 'autoudf', to: 'DuckDB', atMost: 1 },
   ]),
-  lineitemCase('csv-to-parquet', 'lineitem, CSV to Parquet, 1.2M rows', 'csv', 'parquet', [
+  lineitemCase('csv-to-parquet', 'Four formulas, CSV to Parquet with Snappy, 1.2M rows', 'csv', 'parquet', [
     { of: 'autoudf', to: 'DuckDB', atMost: 2 },
   ]),
   {

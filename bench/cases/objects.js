@@ -1,6 +1,7 @@
 // Plain objects in and out, as an application has them.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { salesColumns, summary } from '../harness/sales.js';
+import { installRuleEngines, publicodes, zenDecision, zenExpressions } from '../peers/rule-engines.js';
 
 function orders(rows) {
   const { price, quantity, shipping } = salesColumns(rows);
@@ -27,13 +28,36 @@ const onRows = (count, work) => async () => {
   };
 };
 
+/** @param start Given the work folder, a function from rows to their outputs, of which all three are compared. */
+const threeRules = (start) => async (dir) => {
+  const [work, rows] = [
+    await start(dir),
+    orders(1000).map(({ price, quantity, shipping }) => ({ price, quantity, shipping })),
+  ];
+  return {
+    run: () => work(rows),
+    digest: (result) => ['net', 'discount', 'total'].map((name) => summary(result.map((row) => row[name]))),
+  };
+};
+
+/** @param formulasOf Given the module of the rules, a function that gives the formulas for one call. */
+const evaluating = (formulasOf) =>
+  threeRules(async () => {
+    const [{ evaluate }, formulas] = [
+      await import('autoudf'),
+      formulasOf(await import('../formulas/rules.ts')),
+    ];
+    return (rows) => rows.map((row) => evaluate(formulas(), row));
+  });
+
+const always = (value) => () => value;
+
 const [CALLS, WAIT, AT_ONCE] = [10_000, 10, 100];
 
 export default [
   {
     name: 'row-objects',
     title: '1M row objects in, one formula, row objects out',
-    chart: true,
     contestants: {
       autoudf: onRows(1e6, (rows, { DataFrame }, revenue) =>
         DataFrame.from(rows).derive({ revenue }).toRows(),
@@ -64,6 +88,33 @@ export default [
       ),
     },
     targets: [{ of: 'evaluate', to: 'a DataFrame of one row', atMost: 1 / 20 }],
+  },
+  {
+    name: 'new-instance',
+    title: '`evaluate` of a class of three rules on one object, 1,000 times',
+    runs: 29,
+    contestants: {
+      'one instance': evaluating(({ Pricing }) => always(new Pricing(0.1))),
+      'a new instance for each call': evaluating(
+        ({ Pricing }) =>
+          () =>
+            new Pricing(0.1),
+      ),
+    },
+    targets: [{ of: 'a new instance for each call', to: 'one instance', atMost: 2 }],
+  },
+  {
+    name: 'rule-engines',
+    title: 'Three rules on one object, 1,000 times',
+    prepare: installRuleEngines,
+    headline: true,
+    runs: 14,
+    contestants: {
+      autoudf: evaluating(({ rules }) => always(rules)),
+      'ZEN expressions': threeRules(zenExpressions),
+      'ZEN decision': threeRules(zenDecision),
+      Publicodes: threeRules(publicodes),
+    },
   },
   {
     name: 'async',

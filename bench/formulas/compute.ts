@@ -23,6 +23,13 @@ export const exactCharge = udf(
   { returns: 'decimal(38,6)' },
 );
 
+export const beforeVat = udf((price: Decimal) => price.div('1.21').round(2));
+
+export const orderSize = udf((lQuantity: number) => (lQuantity > 25 ? 'bulk' : 'small'));
+
+export const year = udf((lShipdate: Date) => lShipdate.getUTCFullYear());
+export const month = udf((lShipdate: Date) => lShipdate.getUTCMonth() + 1);
+
 export const firstWord = udf((lComment: string) => lComment.split(' ')[0]);
 
 export const share = udf.series((price: Series<number>) => price.div(price.sum())).over('customer');

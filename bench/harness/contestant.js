@@ -1,7 +1,7 @@
 // One contestant of one case, alone in its process. Arguments: case file, case name, contestant, work folder.
 const [file, name, who, dir] = process.argv.slice(2);
 const benchCase = (await import(file)).default.find((each) => each.name === name);
-const { run, digest, peakMB, close, timed } = await benchCase.contestants[who](dir);
+const { run, digest, figures, close, timed } = await benchCase.contestants[who](dir);
 
 // Making the data leaves garbage, which the first calls should not have to collect.
 globalThis.gc();
@@ -20,7 +20,7 @@ const report = {
   first: times[0],
   times: times.length > 1 ? times.slice(1) : times,
   digest: await digest?.(result),
-  peakMB: await peakMB?.(),
+  figures: await figures?.(),
 };
 await close?.();
 process.send(report, () => process.exit(0));

@@ -41,13 +41,14 @@ export const inPython = (name, table) => async (dir) => {
   });
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   await lines.next();
+  const ask = async (request) => {
+    child.stdin.write(`${request}\n`);
+    return JSON.parse((await lines.next()).value);
+  };
   return {
-    async run() {
-      child.stdin.write('\n');
-      return JSON.parse((await lines.next()).value);
-    },
-    timed: ([elapsed]) => elapsed,
-    digest: ([, ...summary]) => summary,
+    run: () => ask('run'),
+    timed: (elapsed) => elapsed,
+    digest: () => ask('summaries'),
     close: () => child.stdin.end(),
   };
 };

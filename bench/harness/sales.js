@@ -32,7 +32,7 @@ export const makeSales = (rows, format) => async (dir) => {
   if (!existsSync(path)) await (await import('autoudf/io')).write(salesColumns(rows), path);
 };
 
-/** How many values are not null, and their sum. Text counts by its length. */
+/** How many values are not null, and their sum. Text counts by its length, and a date by its milliseconds. */
 export function summary(values) {
   let [count, sum] = [0, 0];
   for (const value of values) {
@@ -42,3 +42,7 @@ export function summary(values) {
   }
   return [count, sum];
 }
+
+/** The `summary` of these columns of a DataFrame, by name. */
+export const summaries = (frame, names = frame.columns) =>
+  Object.fromEntries(names.map((name) => [name, summary(frame.column(name))]));

@@ -2,6 +2,9 @@
 
 import sys
 
+# The one that autoudf writes. Polars would choose zstd, which is slower and gives a smaller file.
+CODEC = "snappy"
+
 QUERY = """
 SELECT *,
   l_extendedprice::DOUBLE * (1 - l_discount::DOUBLE) AS discPrice,
@@ -17,7 +20,10 @@ def with_polars(source: str, target: str) -> None:
     from lineitem import four_formulas
 
     table = pl.scan_csv(source, try_parse_dates=True) if source.endswith(".csv") else pl.scan_parquet(source)
-    (four_formulas(table).sink_csv if target.endswith(".csv") else four_formulas(table).sink_parquet)(target)
+    if target.endswith(".csv"):
+        four_formulas(table).sink_csv(target)
+    else:
+        four_formulas(table).sink_parquet(target, compression=CODEC)
 
 
 def with_duckdb(source: str, target: str) -> None:
@@ -26,7 +32,10 @@ def with_duckdb(source: str, target: str) -> None:
     result = (duckdb.read_csv if source.endswith(".csv") else duckdb.read_parquet)(source).query(
         "source", QUERY
     )
-    (result.write_csv if target.endswith(".csv") else result.write_parquet)(target)
+    if target.endswith(".csv"):
+        result.write_csv(target)
+    else:
+        result.write_parquet(target, compression=CODEC)
 
 
 {"Polars": with_polars, "DuckDB": with_duckdb}[sys.argv[1]](*sys.argv[2:])

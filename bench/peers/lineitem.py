@@ -7,6 +7,8 @@ def number(name: str) -> pl.Expr:
     return pl.col(name).cast(pl.Float64)
 
 
+SIX_COLUMNS = ["l_extendedprice", "l_discount", "l_tax", "l_commitdate", "l_receiptdate", "l_shipmode"]
+
 DAYS_LATE = (pl.col("l_receiptdate") - pl.col("l_commitdate")).dt.total_days().clip(0).cast(pl.Float64)
 
 
