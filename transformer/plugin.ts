@@ -58,7 +58,9 @@ export const plugin = createUnplugin<PluginOptions | undefined, true>((options, 
       watch(dependency);
     });
     if (sites.length === 0) return undefined;
-    if (framework === 'rollup') {
+    // Only our own compiler is sure to keep a private name in its class. The loaders after webpack's want TypeScript.
+    const readsField = sites.some(({ references }) => references?.some(({ isField }) => isField));
+    if (framework === 'rollup' || (readsField && framework !== 'webpack')) {
       const config = workspace.configs.of(file);
       return emitJavaScript({ file, text, config, sites, format: 'preserve', keepJsx: true });
     }

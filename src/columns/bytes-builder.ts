@@ -2,43 +2,23 @@ import { Data, DataType } from 'apache-arrow';
 import { grown, Validity, type Builder } from './builder.js';
 import { familyOf } from './families.js';
 import { misfit, ValueFault } from './faults.js';
+import { CHUNK_BYTES, type Words } from './words.js';
 
 const encoder = new TextEncoder();
 
 /** Up to here, copying characters one by one beats a call into the encoder. */
 const SHORT_TEXT = 40;
+/** Room for a cell at first. Pages that are never touched cost little, whereas growing touches every byte twice. */
+const USUAL_BYTES = 16;
 const MAX_BYTES = 2 ** 31 - 1;
 const LONE_SURROGATE = /\p{Surrogate}/u;
-
-/** A few texts, encoded once to be written many times. Each is padded to whole words of four bytes, and at least two. */
-export class Words {
-  readonly quads: Int32Array;
-  /** By position: where each starts among the quads, and its length in bytes. */
-  readonly starts: Int32Array;
-  readonly lengths: Int32Array;
-  readonly longest: number;
-
-  constructor(texts: readonly string[]) {
-    const encoded = texts.map((text) => encoder.encode(text));
-    let used = 0;
-    this.lengths = Int32Array.from(encoded, ({ length }) => length);
-    this.starts = this.lengths.map((length) => (used += 2 + (length >> 2)) - 2 - (length >> 2));
-    this.longest = this.lengths.reduce((a, b) => Math.max(a, b));
-    const bytes = new Uint8Array(4 * used);
-    encoded.forEach((text, i) => bytes.set(text, 4 * this.starts[i]));
-    this.quads = new Int32Array(bytes.buffer);
-  }
-}
-
-/** The most that the padding of a word writes past its end. */
-const PADDING = 8;
 
 /** Builds text and binary columns, encoding straight into the output buffer. */
 export class BytesBuilder implements Builder {
   readonly validity = new Validity();
   readonly #isText: boolean;
   #offsets: Int32Array;
-  #bytes: Uint8Array;
+  #bytes = new Uint8Array(0);
 
   constructor(
     readonly type: DataType,
@@ -46,8 +26,6 @@ export class BytesBuilder implements Builder {
   ) {
     this.#isText = familyOf(type) === 'string';
     this.#offsets = new Int32Array(capacity + 1);
-    // Pages that are never touched cost nothing, whereas growing touches every byte twice.
-    this.#bytes = new Uint8Array(Math.min(16 * capacity, 2 ** 28));
   }
 
   set(i: number, value: unknown): void {
@@ -64,23 +42,15 @@ export class BytesBuilder implements Builder {
 
   /** Whether a batch has room for so many more bytes from a row on. */
   canHold(row: number, bytes: number): boolean {
-    return this.#offsets[row] + bytes + PADDING <= MAX_BYTES;
+    return this.#offsets[row] + bytes + CHUNK_BYTES <= MAX_BYTES;
   }
 
   /** Sets the rows from `row` on to the words at these positions, and leaves `validity` to the caller. */
-  setWords(row: number, positions: Int32Array, { quads, starts, lengths, longest }: Words): void {
-    const offsets = this.#offsets;
-    let at = offsets[row];
-    this.#reserve(Math.min(MAX_BYTES, at + positions.length * longest + PADDING), undefined);
-    const out = new DataView(this.#bytes.buffer, this.#bytes.byteOffset);
-    for (let i = 0; i < positions.length; i++) {
-      const start = starts[positions[i]];
-      const length = lengths[positions[i]];
-      out.setInt32(at, quads[start], true);
-      out.setInt32(at + 4, quads[start + 1], true);
-      for (let k = 8; k < length; k += 4) out.setInt32(at + k, quads[start + (k >> 2)], true);
-      offsets[row + i + 1] = at += length;
-    }
+  setWords(row: number, positions: Int32Array, words: Words): void {
+    const offsets = this.#offsets.subarray(row);
+    const size = offsets[0] + positions.length * words.longest + CHUNK_BYTES;
+    this.#reserve(Math.min(MAX_BYTES, size), undefined, Math.min(words.longest, USUAL_BYTES));
+    words.write(positions, this.#bytes, offsets);
   }
 
   #text(text: string, at: number): number {
@@ -113,7 +83,7 @@ export class BytesBuilder implements Builder {
     return at + value.length;
   }
 
-  #reserve(size: number, value: unknown): void {
+  #reserve(size: number, value: unknown, perCell = USUAL_BYTES): void {
     if (size <= this.#bytes.length) return;
     if (size > MAX_BYTES)
       throw new ValueFault(
@@ -121,7 +91,8 @@ export class BytesBuilder implements Builder {
         'takes one batch of its column past 2 GiB',
         'Use smaller batches, as scan does.',
       );
-    this.#bytes = grown(this.#bytes, size).subarray(0, MAX_BYTES);
+    const expected = Math.min(perCell * this.#offsets.length + CHUNK_BYTES, 2 ** 28);
+    this.#bytes = grown(this.#bytes, Math.max(size, expected)).subarray(0, MAX_BYTES);
   }
 
   finish(length: number): Data {

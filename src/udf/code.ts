@@ -50,7 +50,10 @@ export type Syntax =
   /** A property with no key is a spread. */
   | readonly [op: 'object', properties: readonly (readonly [value: Syntax, key?: Syntax])[]]
   | readonly [op: 'member', holder: Syntax, key: Syntax]
-  | readonly [op: 'call' | 'new', callee: Syntax, args: readonly Argument[]]
+  /** A `#private` field. `outer` has a method that gives it, since only the class can read one. */
+  | readonly [op: 'private', holder: Syntax, outer: number]
+  /** With `self`, it is a call of a `#private` method. */
+  | readonly [op: 'call' | 'new', callee: Syntax, args: readonly Argument[], self?: Syntax]
   | readonly [op: 'method', receiver: Syntax, name: string, args: readonly Argument[], expected?: Expected]
   | readonly [op: 'unary', operator: string, operand: Syntax]
   | readonly [op: 'binary', operator: string, left: Syntax, right: Syntax]

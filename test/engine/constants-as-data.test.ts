@@ -111,6 +111,27 @@ describe('a constant is data for the kernel, when it arrives', () => {
       });
   });
 
+  test('as a #private field, also behind a #private method', () => {
+    class Hidden {
+      #law: Law;
+      constructor(law: Law) {
+        this.#law = law;
+      }
+      #rate() {
+        return this.#law.fica.rate;
+      }
+      @udf own(income: number) {
+        return income * this.#rate();
+      }
+      field = udf((income: number) => income + this.#law.fica.rate);
+    }
+    for (const rate of [0.25, 0.5])
+      expect(modelInKernel(new Hidden(lawWith(rate)), frame)).toEqual({
+        values: { own: [8 * rate, 40 * rate], field: [8 + rate, 40 + rate] },
+        calls: { own: 0, field: 0 },
+      });
+  });
+
   test('an override of a method is called, though it reads just like the one it hides', () => {
     const rate = 2;
     class Base {

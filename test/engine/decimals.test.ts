@@ -149,6 +149,14 @@ describe('a quotient gives what big.js does, on and beside each edge', () => {
 
 const doubled = udf((x: Decimal) => x.times(2));
 
+test('a division that the function guards leaves it no row', () => {
+  const perUnit = udf((x: Decimal, units: Decimal) => (units.eq(0) ? x : x.div(units).round(2)));
+  expect(run('simd', perUnit, DataFrame.from({ x: [1, 2], units: [0, 3] }))).toEqual({
+    values: ['1', '0.67'],
+    calls: 0,
+  });
+});
+
 test.each([
   ['decimal32', decimals(['1.5', null, '-20'], 4, 9, 32)],
   ['decimal64', decimals(['1.5', null, '-20'], 10, 18, 64)],

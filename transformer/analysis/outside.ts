@@ -32,6 +32,8 @@ export interface Reference {
   readonly start: number;
   readonly end: number;
   readonly text: string;
+  /** It is a `#private` field of any instance, and so is given as a method that reads it. */
+  readonly isField?: true;
 }
 
 /** Records a function, or a constant's initialiser as a function of nothing, and gives its position. */
@@ -127,6 +129,18 @@ export class Outside {
       : refuse(node, 'uses the this of another function');
   }
 
+  /** `this.#field`, which can be named only inside its class. @param self What `this` is there. */
+  privateField(node: TS.PropertyAccessExpression, self: Syntax): Syntax {
+    const field = this.checker.getSymbolAtLocation(node.name)?.valueDeclaration;
+    const text = `this.${node.name.text}`;
+    if (!field || !ts.isPropertyDeclaration(field)) refuse(node, `reads ${text}, which has a getter`);
+    if (field.parent !== ts.findAncestor(this.site, ts.isClassLike))
+      refuse(node, `uses ${text}, which only its class can read`);
+    return self[0] === 'outer'
+      ? ['outer', this.#refer(node, text)]
+      : ['private', self, this.#refer(node, text, true)];
+  }
+
   /** For a call of a method that a class of the record's file declares. */
   method(callee: TS.PropertyAccessExpression, record: Recorder): Expected | undefined {
     const fn = this.checker.getSymbolAtLocation(callee.name)?.declarations?.find(isPlainFunction);
@@ -173,9 +187,11 @@ export class Outside {
     return this.#refer(name, text);
   }
 
-  #refer(node: TS.Node, text: string): number {
-    const known = this.references.findIndex((each) => each.text === text);
-    return known >= 0 ? known : this.references.push({ start: node.getStart(), end: node.end, text }) - 1;
+  #refer(node: TS.Node, text: string, isField?: true): number {
+    const known = this.references.findIndex((each) => each.text === text && each.isField === isField);
+    return known >= 0
+      ? known
+      : this.references.push({ start: node.getStart(), end: node.end, text, isField }) - 1;
   }
 }
 

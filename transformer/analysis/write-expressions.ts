@@ -171,6 +171,27 @@ export abstract class ExpressionWriter {
     ];
   }
 
+  #member(node: TS.AccessExpression, holder: Syntax): Syntax {
+    if (ts.isElementAccessExpression(node))
+      return ['member', holder, this.expression(node.argumentExpression)];
+    const isOwnField =
+      ts.isPrivateIdentifier(node.name) && node.expression.kind === ts.SyntaxKind.ThisKeyword;
+    return isOwnField ? this.outside.privateField(node, holder) : ['member', holder, this.key(node.name)];
+  }
+
+  #method(callee: TS.PropertyAccessExpression, holder: Syntax, args: Argument[]): Syntax {
+    const { name, expression } = callee;
+    if (ts.isPrivateIdentifier(name)) {
+      // Nothing can replace such a method.
+      const fn = this.outside.checker.getSymbolAtLocation(name)?.declarations?.find(isPlainFunction);
+      return fn && expression.kind === ts.SyntaxKind.ThisKeyword
+        ? ['call', ['function', this.record(fn)], args, holder]
+        : refuse(name, `calls ${name.text}`);
+    }
+    const expected = this.outside.method(callee, this.record);
+    return expected ? ['method', holder, name.text, args, expected] : ['method', holder, name.text, args];
+  }
+
   #isName(node: TS.Expression): boolean {
     return globalPath(node, this.outside.checker) !== undefined || this.outside.isQualified(node);
   }
@@ -187,20 +208,9 @@ export abstract class ExpressionWriter {
       refuse(node, 'calls a method that may be absent');
     const link = method ?? node;
     const apply = (holder: Syntax): Syntax => {
-      if (!ts.isCallExpression(node))
-        return [
-          'member',
-          holder,
-          ts.isElementAccessExpression(node) ? this.expression(node.argumentExpression) : this.key(node.name),
-        ];
+      if (!ts.isCallExpression(node)) return this.#member(node, holder);
       const args = this.#items(node.arguments);
-      if (!method) return ['call', holder, args];
-      this.key(method.name);
-      const expected = this.outside.method(method, this.record);
-      const call: Syntax = expected
-        ? ['method', holder, method.name.text, args, expected]
-        : ['method', holder, method.name.text, args];
-      return lineOf(method.name) === this.line ? call : ['at', lineOf(method.name), call];
+      return method ? this.at(method.name, () => this.#method(method, holder, args)) : ['call', holder, args];
     };
     const guarded = (holder: Syntax): Syntax =>
       link.questionDotToken

@@ -15,7 +15,9 @@ function recordText({ record, references }: Site): string {
   if (!references) return json(record);
   const { code, ...rest } = record;
   const open = (object: unknown) => json(object).slice(0, -1);
-  return `${open(rest)},"code":${open(code)},"actual":() => [${references.map(({ text }) => text).join(', ')}]}}`;
+  // The host's compiler may move a decorator's arguments out of the class, where a private name does not parse.
+  const values = references.map(({ text, isField }) => (isField ? 'void 0' : text));
+  return `${open(rest)},"code":${open(code)},"actual":() => [${values.join(', ')}]}}`;
 }
 
 /**

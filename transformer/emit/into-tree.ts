@@ -46,7 +46,20 @@ export function writeIntoTree(
   function withRecord(given: readonly TS.Expression[], { record, references }: Site): TS.Expression[] {
     const actual = () => {
       const list = factory.createArrayLiteralExpression(
-        references!.map(({ start, end }) => originals.get(`${start}:${end}`)!),
+        references!.map(({ start, end, isField }) => {
+          const node = originals.get(`${start}:${end}`)!;
+          return isField
+            ? factory.createFunctionExpression(
+                undefined,
+                undefined,
+                undefined,
+                undefined,
+                [],
+                undefined,
+                factory.createBlock([factory.createReturnStatement(node)]),
+              )
+            : node;
+        }),
       );
       return factory.createArrowFunction(undefined, undefined, [], undefined, undefined, list);
     };

@@ -32,7 +32,7 @@ interface Host {
 
 /** Browsers tell a proxy only by refusing to clone it. What else they refuse is taken for one too. */
 function failsToClone(value: object): boolean {
-  if (typeof value === 'function' || value === Object.prototype) return false;
+  if (typeof value === 'function' || value === Object.prototype || isDecimal(value)) return false;
   try {
     structuredClone(value);
     return false;

@@ -28,14 +28,14 @@ interface Scope {
 
 const inside = (outer: Scope): Scope => ({ ...outer, outer, slots: new Map() });
 
-/** Stands for a name that cannot be read yet. */
-const UNINITIALISED = Symbol('uninitialised');
+/** Stands for a name that is not initialised yet, or a field that the object lacks. */
+const UNREADABLE = Symbol('unreadable');
 
-function outerValue({ actual }: Code, position: number): unknown {
+function orUnreadable(read: () => unknown): unknown {
   try {
-    return actual!()[position];
+    return read();
   } catch {
-    return UNINITIALISED;
+    return UNREADABLE;
   }
 }
 
@@ -122,11 +122,13 @@ export class CodeRunner {
         });
       case 'member':
         return member(tracer, of(syntax[1]), of(syntax[2]));
+      case 'private':
+        return this.#privateField(of(syntax[1]), syntax[2]);
       case 'call':
       case 'new': {
-        const [op, callee, args] = syntax;
+        const [op, callee, args, self] = syntax;
         if (callee[0] !== 'global' || callee[1] === 'Decimal')
-          return this.#call(op, of(callee), valuesOf(this.#items(scope, args)));
+          return this.#call(op, of(callee), valuesOf(this.#items(scope, args)), self && of(self));
         if (op === 'call') return callGlobal(tracer, callee[1], this.#items(scope, args));
         return callee[1] === 'Date'
           ? newDate(tracer, valuesOf(this.#items(scope, args)))
@@ -260,10 +262,26 @@ export class CodeRunner {
     const node = this.tracer.root(
       `outer ${identityOf(code)} ${position}`,
       code.outer![position],
-      () => outerValue(code, position),
+      () => orUnreadable(() => code.actual!()[position]),
       this.signature.pure,
     );
     return this.#asFunction(node) ?? node;
+  }
+
+  #privateField(holder: Node, position: number): Node {
+    const { tracer } = this;
+    const code = this.#code;
+    const name = code.outer![position];
+    const reader = () => code.actual!()[position] as () => unknown;
+    if (holder.op !== 'constant' || typeof orUnreadable(reader) !== 'function')
+      refuse(`uses ${name}, which this build cannot read`);
+    tracer.changeable ??= name;
+    return tracer.nodes.derive(
+      `private ${identityOf(code)} ${position}`,
+      [tracer.holder(holder).node],
+      (self: object) => orUnreadable(() => reader().call(self)),
+      name,
+    );
   }
 
   #closure(position: number, scope: Scope | undefined): Node {

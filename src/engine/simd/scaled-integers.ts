@@ -183,9 +183,8 @@ export class ScaledIntegers {
     if (b.quotient) refuse('divides by a quotient that is not rounded');
     const inverse = !a.quotient && b.inverse;
     if (inverse && a.scale! + inverse.scale! <= DIVISION_PLACES) return this.#product(a, inverse);
-    js.doubt(graph.and(graph.apply('===', b.term, graph.number(0)), graph.not(js.isMissing(b))));
     const { over, slack } = this.#fraction(a);
-    return this.of(
+    const result = this.of(
       graph.apply('xor', a.term, graph.apply('and', b.term, graph.number(-0))),
       a.scale! - b.scale!,
       {
@@ -198,6 +197,7 @@ export class ScaledIntegers {
         isDirect: !a.quotient,
       },
     );
+    return js.choose(graph.apply('===', b.term, graph.number(0)), js.nothing('undefined'), result);
   }
 
   #order(a: Scalar, b: Scalar): Scalar {

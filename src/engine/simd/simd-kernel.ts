@@ -1,9 +1,10 @@
 import { byteCount, isSet } from '../../columns/bitmap.js';
-import { Words, type BytesBuilder } from '../../columns/bytes-builder.js';
+import type { BytesBuilder } from '../../columns/bytes-builder.js';
 import type { FixedBuilder } from '../../columns/fixed-builder.js';
 import type { BoolBuilder } from '../../columns/types/boolean.js';
 import type { Float64Builder } from '../../columns/types/number.js';
 import type { StructBuilder } from '../../columns/types/struct.js';
+import { Words } from '../../columns/words.js';
 import type { Specialised } from '../body/specialise.js';
 import type { Kernel, Work } from '../kernel.js';
 import { instantiate, scratchOf, type Scratch } from './kernel-memory.js';
