@@ -49,7 +49,8 @@ export function memberCheck(type: ValueType): ((value: unknown) => unknown) | un
   if (!('values' in type && type.values)) return undefined;
   const allowed = new Map<unknown, unknown>(type.values.map((member) => [member, member]));
   return (value) => {
-    if (allowed.has(value)) return typeof value === 'string' ? allowed.get(value) : value;
+    const member = allowed.get(value);
+    if (member !== undefined) return typeof member === 'string' ? member : value;
     const problem = `holds ${preview(value)}, which is not ${typeText(type)}`;
     throw new CellFault('TYPE_MISMATCH', problem, 'Correct the value, or add it to the type.');
   };
