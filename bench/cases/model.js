@@ -57,6 +57,7 @@ export default [
     },
     targets: [
       { of: 'a hand loop', to: 'autoudf', atLeast: 6 },
+      { of: 'a hand loop without udf()', to: 'autoudf', atLeast: 6 },
       { of: 'autoudf', metric: ON_KERNEL, atLeast: 52 },
       { of: 'autoudf', metric: IN_DUCKDB, atLeast: 52 },
     ],

@@ -41,7 +41,7 @@ export interface Cell {
   readonly kind: 'feed' | 'task';
   readonly index: number;
   readonly declared: ValueType;
-  /** For a value from a task, which no reader has checked against a literal union. */
+  /** For a value from a task, which no reader has checked against a literal union. Cells of one type share it. */
   readonly check?: (value: unknown) => unknown;
   readonly onNull: OnNull;
   readonly input: Input;
@@ -115,6 +115,11 @@ function layOut(plan: Plan, members: readonly number[], stored: ReadonlySet<numb
   const feeds: Feed[] = [];
   const feedIndex = new Map<string, number>();
   const taskIndex = new Map(members.map((index, position) => [index, position]));
+  const checks = new Map<string, Cell['check']>();
+  const checkFor = (declared: ValueType) => {
+    const key = JSON.stringify(declared);
+    return checks.get(key) ?? checks.set(key, memberCheck(declared)).get(key);
+  };
   const operandOf = (step: Step, input: Input): Operand => {
     const { source: whole } = input;
     if (whole.kind === 'constant' || whole.kind === 'default') return whole;
@@ -123,7 +128,7 @@ function layOut(plan: Plan, members: readonly number[], stored: ReadonlySet<numb
       const view: View = { type: declared[i]!, nulls: step.nulls };
       const cell = { declared: view.type, onNull: onNullCell(step, input, view.type), input, source };
       const task = source.kind === 'formula' ? taskIndex.get(source.index) : undefined;
-      if (task !== undefined) return { kind: 'task', index: task, check: memberCheck(view.type), ...cell };
+      if (task !== undefined) return { kind: 'task', index: task, check: checkFor(view.type), ...cell };
       const key = JSON.stringify([source.kind, source.index, view]);
       if (!feedIndex.has(key)) feedIndex.set(key, feeds.push({ source, view }) - 1);
       return { kind: 'feed', index: feedIndex.get(key)!, ...cell };

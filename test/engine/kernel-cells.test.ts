@@ -55,6 +55,14 @@ describe('numbers', () => {
     expect([values.slice(-4), calls]).toEqual([[7, 2 ** 53, null, 7], 1]);
   });
 
+  test('a -0 in a union with 0 keeps its sign', () => {
+    const inverse = udf((x: 0 | 1) => 1 / (x * 0));
+    expect(inKernel(inverse, DataFrame.from({ x: [-0, 0] }))).toEqual({
+      values: [-Infinity, Infinity],
+      calls: 0,
+    });
+  });
+
   test('% is exact, and leaves only extreme operands to the function', () => {
     const remainder = udf((a: number, b: number) => a % b);
     const amount = fc.integer().map((n) => n / 100);

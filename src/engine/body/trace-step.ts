@@ -33,7 +33,9 @@ export interface Trace {
 function possibleCells(step: Step, input: Input, declared: ValueType): Primitive[] | undefined {
   if (!('values' in declared) || !declared.values) return undefined;
   const onNull = onNullCell(step, input, declared);
-  return [...declared.values, ...(onNull === 'null' ? [null] : onNull === 'undefined' ? [undefined] : [])];
+  const missing = onNull === 'null' ? [null] : onNull === 'undefined' ? [undefined] : [];
+  // A cell of -0 passes for the member 0.
+  return [...declared.values.flatMap((value): Primitive[] => (value === 0 ? [0, -0] : [value])), ...missing];
 }
 
 /** The arguments that the function is called with. */

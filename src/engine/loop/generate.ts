@@ -28,12 +28,29 @@ export function shapeOf({ feeds, callees, memos }: Work): Shape {
   };
 }
 
+/** A test of a task's result against a literal union. It is made once a row, however many tasks read that result. */
+interface Check {
+  readonly first: Cell;
+  readonly path: string;
+}
+
+const isSameCheck = (a: Cell, b: Cell) => a.check === b.check && a.index === b.index;
+
+function checksOf({ tasks }: Stage): Check[] {
+  const all = tasks.flatMap(({ cells }, t) =>
+    cells.flatMap((first, c) => (first.check ? { first, path: `tasks[${t}].cells[${c}]` } : [])),
+  );
+  return all.filter(({ first }, i) => all.findIndex((other) => isSameCheck(other.first, first)) === i);
+}
+
 /** The body of a function of `(fns, tasks, SKIP, nullAs, misfit)` that returns the kernel. */
 export function generateLoop(stage: Stage, shape: Shape): string {
   const constants = stage.tasks
     .flatMap((task) => task.operands)
     .filter((operand) => operand.kind === 'constant');
+  const checks = checksOf(stage);
   return `'use strict';
+${checks.map(({ path }, k) => `const check${k} = ${path}.check;`).join('\n')}
 ${stage.tasks.map(closureLines).join('\n')}
 return function kernel(work, start, end) {
 ${shape.direct.map((direct, f) => `const in${f} = work.feeds[${f}].${direct ? 'numbers' : 'reader'}, valid${f} = work.feeds[${f}].validity;`).join('\n')}
@@ -41,19 +58,17 @@ ${constants.map(({ index }) => `const constant${index} = work.constants[${index}
 ${stage.tasks.map((task, t) => setUpLines(task, t, shape)).join('\n')}
 for (let i = start; i < end; i++) {
 ${stage.feeds.map((_, f) => `let kept${f};`).join(' ')}
-${stage.tasks.map((task, t) => rowLines(stage, task, t, shape)).join('\n')}
+${checks.map((_, k) => `let checked${k};`).join(' ')}
+${stage.tasks.map((task, t) => rowLines(stage, task, t, shape, checks)).join('\n')}
 }
 };`;
 }
 
 /** A constant of its own for each function gives it a call site of its own, which V8 can inline. */
-function closureLines({ step, cells }: Task, t: number): string {
+function closureLines({ step }: Task, t: number): string {
   const keys = step.call.flatMap((argument) => (argument.kind === 'object' ? argument.inputs : []));
   const declarations = keys.map((k) => `, key${t}_${k} = tasks[${t}].step.inputs[${k}].param.name`);
-  const checks = cells.map(({ check }, c) =>
-    check ? `, check${t}_${c} = tasks[${t}].cells[${c}].check` : '',
-  );
-  return `const fn${t} = fns[${t}]${[...declarations, ...checks].join('')};`;
+  return `const fn${t} = fns[${t}]${declarations.join('')};`;
 }
 
 function setUpLines({ stored, primitive }: Task, t: number, shape: Shape): string {
@@ -87,18 +102,18 @@ function sharesCell({ feeds }: Stage, { step, cells }: Task, cell: Cell): boolea
   return kind !== 'number' && kind !== 'boolean' && isFirst && !!step.signature.pure;
 }
 
-function readLines(cell: Cell, c: number, t: number, shape: Shape, shares: boolean): string {
+function readLines(cell: Cell, c: number, t: number, shape: Shape, shares: boolean, check: number): string {
   const { kind, index, onNull } = cell;
   const viaReader = kind === 'feed' && !shape.direct[index];
   const got = shares ? `(kept${index} ??= in${index}.get(i))` : `in${index}.get(i)`;
-  const passed = cell.check ? `check${t}_${c}(x${index})` : `x${index}`;
+  const passed = check >= 0 ? `(checked${check} ??= check${check}(x${index}))` : `x${index}`;
   const value = kind === 'task' ? passed : viaReader ? got : `in${index}[i]`;
   const present = presence(cell, shape);
   const read = onNull === 'skip' || !present ? value : `${present} ? ${value} : ${NULL_AS[onNull]}`;
   return `reading = ${c}; cell${c} = ${read};${viaReader ? ` if (cell${c} === SKIP) break task${t};` : ''}`;
 }
 
-function rowLines(stage: Stage, task: Task, t: number, shape: Shape): string {
+function rowLines(stage: Stage, task: Task, t: number, shape: Shape, checks: readonly Check[]): string {
   const { cells, operands, step, stored, primitive } = task;
   const valueOf = (operand: Operand): string => {
     if (operand.kind === 'list') return `[${operand.items.map(valueOf).join(', ')}]`;
@@ -118,7 +133,16 @@ function rowLines(stage: Stage, task: Task, t: number, shape: Shape): string {
   const call = shape.hasSelf[t]
     ? `fn${t}.call(${[`self${t}`, ...args].join(', ')})`
     : `fn${t}(${args.join(', ')})`;
-  const reads = cells.map((cell, c) => readLines(cell, c, t, shape, sharesCell(stage, task, cell)));
+  const reads = cells.map((cell, c) =>
+    readLines(
+      cell,
+      c,
+      t,
+      shape,
+      sharesCell(stage, task, cell),
+      checks.findIndex(({ first }) => isSameCheck(first, cell)),
+    ),
+  );
   const compute = `${reads.join('\n')}\nresult = ${call};`;
   const guards = cells
     .filter((cell) => cell.onNull === 'skip')

@@ -80,16 +80,16 @@ export function runKernel(
     texts.every(({ sink }) => !vocabulary.hasHalfCharacter && sink.canHold(row, rows * words!.longest));
   for (let row = 0; row < length; row += program.blockRows) {
     const rows = Math.min(program.blockRows, length - row);
-    if (!loaders.every((load) => load(row, rows)) || !canWrite(row, rows)) {
-      loop(work, row, row + rows);
-      continue;
-    }
-    if (hasNulls) copyValidity(program, work, bytes, row, rows);
     if (scratch.holds !== run!.name) {
       const [doubles, values] = [new Float64Array(bytes.buffer), formulas.map((formula) => formula.values)];
       for (const fill of program.fills) doubles.set(fill.doubles(values, vocabulary), fill.address / 8);
       scratch.holds = run!.name;
     }
+    if (!loaders.every((load) => load(row, rows)) || !canWrite(row, rows)) {
+      loop(work, row, row + rows);
+      continue;
+    }
+    if (hasNulls) copyValidity(program, work, bytes, row, rows);
     compute(8 * rows);
     copyOut(program, work, bytes, row, rows);
     const doubted = program.doubts === undefined ? [] : runsOf(bytes.subarray(program.doubts), rows);
