@@ -1,4 +1,5 @@
 export { col, cols, type ColumnReference } from './bind/col.js';
+export { override } from './bind/override.js';
 export { Decimal } from './columns/exact-decimal.js';
 export { apply } from './frame/apply.js';
 export { compose } from './frame/compose.js';
@@ -13,3 +14,4 @@ export { Series } from './frame/series/series.js';
 export type { Args, UdfOptions } from './udf/definition.js';
 export { AutoUdfError, BindError, DataError, UdfError, type Warning } from './errors/errors.js';
 export { udf, type Udf } from './udf/udf.js';
+export { whatIf } from './udf/what-if.js';

@@ -88,6 +88,7 @@ def derive(
     args: Mapping[str, object] | None = None,
     cols: Mapping[str, str | Sequence[str]] | None = None,
     only: Sequence[str] | None = None,
+    supplied: bool | Sequence[str] = False,
     strict: bool | Literal["all"] = False,
     on_error: Literal["throw", "null"] | None = None,
     error_column: str | None = None,
@@ -98,6 +99,8 @@ def derive(
     :param args: Constants, by parameter name.
     :param cols: The column that fills a parameter, or a list of columns for a list parameter.
     :param only: The outputs to keep. Formulas that they do not need are neither bound nor run.
+    :param supplied: The formulas whose values a column or an argument of the same name gives, where there
+        is one. ``True`` is for every formula that does not read a column of its own name.
     :param strict: Makes a near-miss name an error, where it is otherwise a warning. With ``"all"``,
         every warning is an error.
     :param on_error: With ``"null"``, a row that fails gives null, and ``failed_rows`` counts such rows.
@@ -111,13 +114,22 @@ def derive(
     kept = None if only is None else list(only)
     if isinstance(only, str) or not all(isinstance(name, str) for name in kept or []):
         raise usage_error('only must be a list of output names, such as ["profit"].')
+    given = supplied if isinstance(supplied, bool) else list(supplied)
+    if isinstance(supplied, str) or not (isinstance(given, bool) or all(isinstance(n, str) for n in given)):
+        raise usage_error('supplied must be True, or a list of the names of formulas, such as ["age"].')
     if on_error not in ("throw", "null", None):
         raise usage_error(f'on_error must be "throw" or "null", not {on_error!r}.')
     if not isinstance(strict, bool) and strict != "all":
         raise usage_error(f'strict must be True, False or "all", not {strict!r}.')
     if error_column is not None and (not isinstance(error_column, str) or not error_column):
         raise usage_error(f"error_column must be a column's name, not {error_column!r}.")
-    options = {"strict": strict, "onError": on_error, "errorColumn": error_column, "only": kept}
+    options = {
+        "strict": strict,
+        "onError": on_error,
+        "errorColumn": error_column,
+        "only": kept,
+        "supplied": given or None,
+    }
     path = Path(formulas).absolute()
     job = {
         "file": path.name,

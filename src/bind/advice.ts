@@ -33,3 +33,10 @@ export const PASS: Record<Advice, Phrases> = {
     },
   },
 };
+
+/** An option whose value is a list of names. */
+export const OPTION: Record<Advice, (option: string, names: readonly string[]) => string> = {
+  code: (option, names) => `{ ${option}: [${names.map(literal).join(', ')}] }`,
+  flags: (option, names) => `--${option} ${shellWord(names.join(','))}`,
+  python: (option, names) => `${option}=[${names.map((name) => preview(name)).join(', ')}]`,
+};

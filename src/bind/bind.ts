@@ -88,7 +88,12 @@ function cacheKey(
   options: BindOptions,
 ): string {
   const given = Object.entries(args).map(([key, value]) => [key, argumentKey(value)]);
-  const names = formulas.map(({ name, definition, whole }) => [name, identityOf(definition), whole]);
-  const unmarked = [...new Set(formulas.map((formula) => formula.unmarked))];
-  return JSON.stringify([names, unmarked, given, getterKeys(args), options]) + fields.map(fieldKey).join();
+  const names = formulas.map(({ name, definition, whole, overridden }) => [
+    name,
+    identityOf(definition),
+    whole,
+    overridden,
+  ]);
+  const leftOut = [...new Set(formulas.map((formula) => formula.leftOut))];
+  return JSON.stringify([names, leftOut, given, getterKeys(args), options]) + fields.map(fieldKey).join();
 }

@@ -2,11 +2,23 @@ import { BindError } from '../errors/errors.js';
 import { isObject } from '../errors/option-rules.js';
 import { isPlainObject, preview } from '../errors/preview.js';
 import { isMarkedMethod } from '../udf/decorator.js';
-import { definitionOf, type Definition } from '../udf/definition.js';
-import { hasMarks, markedMethods, type Formula } from '../udf/methods.js';
+import { definitionOf, type AnyFunction, type Definition } from '../udf/definition.js';
+import { hasMarks, markedMethods, needingInstance, type Formula, type LeftOut } from '../udf/methods.js';
+import { looseName } from '../udf/name-index.js';
 import { resultFields } from '../udf/result-type.js';
+import { unknownFormula } from './names.js';
 
 export type { Formula };
+
+/** The key of what `override` makes. Registered, so that one made by another copy of autoudf is still one. */
+export const OVERRIDE = Symbol.for('autoudf.override');
+
+export interface Override {
+  readonly of: object;
+  readonly overrides: Readonly<Record<string, unknown>>;
+}
+
+export const isOverride = (value: unknown): value is Override => isObject(value) && OVERRIDE in value;
 
 const named = (name: string, definition: Definition): Formula => ({ name, definition, fn: definition.fn });
 const ownName = ({ options, record, fn }: Definition) => options.name ?? record?.name ?? fn.name;
@@ -24,7 +36,7 @@ export function unnestedFields({ definition, whole }: Formula): string[] {
 /** The names of the columns that a formula adds. */
 export function columnsAdded(formula: Formula): string[] {
   const fields = unnestedFields(formula);
-  return fields.length > 0 ? fields : [formula.name];
+  return fields.length > 0 ? fields.filter((name) => !formula.overridden?.includes(name)) : [formula.name];
 }
 
 function memberOf(value: unknown, name?: string): Formula {
@@ -39,7 +51,7 @@ function memberOf(value: unknown, name?: string): Formula {
   throw new BindError('NOT_A_UDF', `${subject} ${problem}`);
 }
 
-/** The formulas of a record, a module namespace, a class or an instance, in declared order. */
+/** The formulas of a record, a module namespace, a class, an instance or a list of those, in declared order. */
 export function collectFormulas(source: unknown): readonly Formula[] {
   if (definitionOf(source)) {
     throw new BindError(
@@ -47,7 +59,10 @@ export function collectFormulas(source: unknown): readonly Formula[] {
       'Formulas need output names: pass a record, such as { revenue }, not one UDF.',
     );
   }
+  if (Array.isArray(source)) return distinct(source.flatMap(collectFormulas));
+  if (isOverride(source)) return overridden(source);
   if (isPlainObject(source) && isModule(source)) {
+    if (isModel(source.default)) return collectFormulas(source.default);
     const groups = exportGroups(source).filter((group) => group.length > 0);
     const serial = (group: Formula[]) => Math.max(...group.map((formula) => formula.definition.serial));
     return nonEmpty(groups.sort((a, b) => serial(a) - serial(b)).flat(), 'The module exports no UDF.');
@@ -60,20 +75,56 @@ export function collectFormulas(source: unknown): readonly Formula[] {
   }
   if (isClassLike(source)) return membersOf(source);
   const fields = isObject(source) || typeof source === 'function' ? classMembers(source) : [];
-  return fields.length > 0 && !Array.isArray(source) ? fields : refuseSource(source);
+  return fields.length > 0 ? fields : refuseSource(source);
 }
 
-/** The exported UDFs, classes and instances of a formulas file, in the order given. Other exports are left alone. */
+function overridden({ of, overrides }: Override): readonly Formula[] {
+  const formulas = collectFormulas(of);
+  const names = new Set(formulas.flatMap((formula) => [formula.name, ...columnsAdded(formula)]));
+  const stray = Object.keys(overrides).find((name) => !names.has(name));
+  if (stray !== undefined) throw unknownFormula('override', stray, [...names]);
+  const isReplaced = (name: string) => Object.hasOwn(overrides, name);
+  const replacement = (name: string) => memberOf(overrides[name], name);
+  return distinct(
+    formulas.flatMap((formula) => {
+      const columns = columnsAdded(formula);
+      const fields = unnestedFields(formula).length > 0 ? columns.filter(isReplaced) : [];
+      if (isReplaced(formula.name) && !fields.includes(formula.name))
+        return { ...replacement(formula.name), leftOut: formula.leftOut };
+      if (fields.length === 0) return formula;
+      const rest = { ...formula, overridden: [...(formula.overridden ?? []), ...fields] };
+      return [...(fields.length < columns.length ? [rest] : []), ...fields.map(replacement)];
+    }),
+  );
+}
+
+/** Whether a default export is a list of parts, and not of data. */
+function isModel(value: unknown): boolean {
+  const holdsUdf = (part: unknown) =>
+    isModel(part) ||
+    isOverride(part) ||
+    isClassLike(part) ||
+    (isObject(part) &&
+      !Array.isArray(part) &&
+      Object.values(part).some((member) => definitionOf(member) ?? (isClassLike(member) || isModel(member))));
+  return Array.isArray(value) && value.some(holdsUdf);
+}
+
+/**
+ * The formulas of a file: those of the list that it exports by default, or else its exported UDFs, classes and
+ * instances, in the order given. Other exports are left alone.
+ */
 export function exportedFormulas(
   exports: Readonly<Record<string, unknown>>,
   file: string,
 ): readonly Formula[] {
+  if (isModel(exports.default)) return collectFormulas(exports.default);
   return nonEmpty(exportGroups(exports).flat(), `${file} exports no UDF.`);
 }
 
 function refuseSource(source: unknown): never {
   const expected =
-    'Formulas are a record of functions wrapped in udf(), a module, or a class with @udf methods';
+    'Formulas are a record of functions wrapped in udf(), a module, a class with @udf methods, or a list of those';
   throw new BindError('NOT_A_UDF', `${expected}, not ${preview(source)}.`);
 }
 
@@ -94,8 +145,11 @@ function exportGroups(exports: Readonly<Record<string, unknown>>): Formula[][] {
       named(definition.options.name ?? (key === 'default' ? ownName(definition) || key : key), definition),
     ];
   });
-  const unmarked = unmarkedIn(exports);
-  return groups.map((group) => beside(unmarked, group));
+  const classes = Object.values(exports).filter(
+    (value): value is AnyFunction => typeof value === 'function' && hasMarks(value),
+  );
+  const leftOut = [...unmarkedIn(exports).map((name) => ({ name })), ...classes.flatMap(needingInstance)];
+  return groups.map((group) => beside(leftOut, group));
 }
 
 /** A wrapper around a UDF is a plain function, and is left out like any other. */
@@ -123,19 +177,24 @@ function methodNames(target: object): string[] {
   return names;
 }
 
-function beside(names: readonly string[], formulas: Formula[]): Formula[] {
-  if (names.length === 0) return formulas;
-  return formulas.map((formula) => ({ ...formula, unmarked: formula.unmarked?.concat(names) ?? names }));
+function beside(functions: readonly LeftOut[], formulas: Formula[]): Formula[] {
+  if (functions.length === 0) return formulas;
+  const joined = formulas[0]?.leftOut?.concat(functions) ?? functions;
+  return formulas.map((formula) => ({ ...formula, leftOut: joined }));
 }
 
 function classMembers(target: object): Formula[] {
   const formulas = [...markedMethods(target), ...udfFields(target)];
-  return beside(
-    [...unmarkedIn(target), ...methodNames(target)].filter(
-      (name) => !formulas.some(({ key }) => key === name),
-    ),
-    formulas,
-  );
+  const keys = new Set(formulas.map(({ key }) => key));
+  const unmarked = [...unmarkedIn(target), ...methodNames(target)].filter((name) => !keys.has(name));
+  const ofInstances = typeof target === 'function' ? needingInstance(target as AnyFunction) : [];
+  return beside([...unmarked.map((name) => ({ name })), ...ofInstances], formulas);
+}
+
+/** The functions that are left out beside any of these formulas, by their loose names. */
+export function leftOutBeside(formulas: readonly Formula[]): Map<string, LeftOut> {
+  const lists = new Set(formulas.map(({ leftOut = [] }) => leftOut).filter(({ length }) => length > 0));
+  return new Map([...lists].flat().map((each) => [looseName(each.name), each]));
 }
 
 function isClassLike(value: unknown): value is object {
@@ -168,16 +227,21 @@ function distinct(formulas: readonly Formula[]): readonly Formula[] {
   const byName = new Map<string, Formula>();
   for (const formula of formulas) {
     const other = byName.get(formula.name);
-    if (other && (other.definition !== formula.definition || other.self !== formula.self)) {
-      const message = `Two formulas are called ${preview(formula.name)}. Rename one, or give it the name option.`;
+    if (
+      other &&
+      (other.definition !== formula.definition ||
+        other.self !== formula.self ||
+        String(other.overridden) !== String(formula.overridden))
+    ) {
+      const message = `Two formulas are called ${preview(formula.name)}. Rename one, or replace one by the other with override().`;
       throw new BindError('DUPLICATE_FORMULA', message);
     }
     byName.set(formula.name, formula);
   }
   const kept = [...byName.values()];
   if (kept.some(({ definition }) => definition.options.unnest)) {
-    const names = kept.flatMap(columnsAdded);
-    const repeated = names.find((name, i) => names.indexOf(name) !== i);
+    const seen = new Set<string>();
+    const repeated = kept.flatMap(columnsAdded).find((name) => seen.has(name) || !seen.add(name));
     if (repeated !== undefined) {
       const message = `Two formulas give a column called ${preview(repeated)}. Rename the field, or the other formula.`;
       throw new BindError('DUPLICATE_FORMULA', message);

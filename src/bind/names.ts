@@ -1,4 +1,6 @@
 import { distance } from 'fastest-levenshtein';
+import { BindError } from '../errors/errors.js';
+import { listNames, preview } from '../errors/preview.js';
 import { looseName } from '../udf/name-index.js';
 
 const sortedLetters = (name: string) => [...name].sort().join('');
@@ -38,6 +40,19 @@ export function nearest<T extends { readonly name: string }>(
     .sort((x, y) => x.edits - y.edits)
     .slice(0, 3)
     .map(({ item }) => item);
+}
+
+/** @param action What cannot be done, as in "Cannot keep only". */
+export function unknownFormula(action: string, name: string, names: readonly string[]): BindError {
+  const [near] = nearest(
+    name,
+    names.map((each) => ({ name: each })),
+  );
+  const hint = near ? ` Did you mean ${preview(near.name)}?` : '';
+  return new BindError(
+    'UNKNOWN_FORMULA',
+    `Cannot ${action} ${preview(name)}: no formula has that name.${hint}\nFormulas: ${listNames(names)}`,
+  );
 }
 
 /** The words of a name, in camel case or apart, between spaces. */

@@ -16,6 +16,8 @@ export interface Plan {
 export interface Step {
   /** The output name, or for a UDF given as an argument, that argument's key. */
   readonly name: string;
+  /** Set for a formula as a what-if changes it: that what-if, after any that it is itself under, as in `a/b`. */
+  readonly within?: string;
   /** A `field` step calls nothing: it takes the field of its name from the struct that is its one input. */
   readonly mode: 'row' | 'series' | 'field';
   /** Present where results are awaited: the most calls under way at once. */
@@ -43,6 +45,8 @@ export interface Input {
 export interface ColumnSource {
   readonly kind: 'column' | 'formula';
   readonly name: string;
+  /** As in the step that it reads. */
+  readonly within?: string;
   readonly index: number;
 }
 
@@ -78,7 +82,11 @@ export function itemType(declared: ValueType, position: number, count: number): 
   }
 }
 
+/** `tax`, or `tax in taxIfItemized`. */
+export const stepName = ({ name, within }: Pick<Step, 'name' | 'within'>): string =>
+  within === undefined ? name : `${name} in ${within}`;
+
 /** `profit (formulas.ts:4)` */
-export function stepLabel({ name, signature }: Pick<Step, 'name' | 'signature'>): string {
-  return signature.position ? `${name} (${signature.position})` : name;
+export function stepLabel(step: Pick<Step, 'name' | 'within' | 'signature'>): string {
+  return step.signature.position ? `${stepName(step)} (${step.signature.position})` : stepName(step);
 }

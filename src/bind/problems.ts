@@ -1,5 +1,6 @@
 import { BindError } from '../errors/errors.js';
 import { listNames, preview } from '../errors/preview.js';
+import { looseName } from '../udf/name-index.js';
 import { paramText } from '../udf/param-text.js';
 import type { ParamRecord } from '../udf/record.js';
 import { signatureOf } from '../udf/signature.js';
@@ -23,6 +24,9 @@ export const mention = (thing: { kind: string; name: string }) => `the ${thing.k
 export const nodeLabel = ({ name, definition }: Node) =>
   stepLabel({ name, signature: signatureOf(definition) });
 
+export const instanceFix = (className: string) =>
+  `Add an instance to the formulas, or export one: new ${className}(…).`;
+
 /** Whether a column is of a type that a parameter takes, or may be. */
 export type Fits = (param: ParamRecord, column: Column) => boolean;
 
@@ -43,6 +47,11 @@ function findingOf(problem: Problem, resolver: Resolver, advice: Advice, fits: F
       : couldBeMeant(resolver, node, param, each) && fits(param, each);
   switch (problem.kind) {
     case 'unbound': {
+      const { name, className } = resolver.leftOut.get(looseName(param.name)) ?? {};
+      if (className !== undefined) {
+        const text = `no argument, column or default. ${className}.${name} is a UDF, but only of an instance.`;
+        return { code: 'UNBOUND_PARAMETER', param, text, fix: instanceFix(className) };
+      }
       const near = nearest(param.name, [...node.scopes.flatMap((scope) => scope.items), ...columns], isMeant);
       const column = near.find((each) => each.kind !== 'argument')?.name;
       const { columns: passColumns, constant } = PASS[advice];
@@ -78,9 +87,13 @@ function findingOf(problem: Problem, resolver: Resolver, advice: Advice, fits: F
   }
 }
 
-export function problemsError(resolver: Resolver, advice: Advice, fits: Fits = () => true): BindError {
-  // A copy, since weighing advice resolves formulas that the call does not need.
-  const findings = [...resolver.problems].map((problem) => ({
+export function problemsError(
+  resolver: Resolver,
+  problems: readonly Problem[],
+  advice: Advice,
+  fits: Fits = () => true,
+): BindError {
+  const findings = problems.map((problem) => ({
     label: nodeLabel(problem.node),
     ...findingOf(problem, resolver, advice, fits),
   }));

@@ -34,6 +34,10 @@ export function reachableUdfs(
   addGiven(args);
   for (const definition of found) {
     definition.args.forEach(addGiven);
+    if (definition.whatIf) {
+      addNamed(definition.whatIf.name);
+      addGiven(definition.whatIf.changes);
+    }
     Object.values(definition.over ?? {})
       .flat()
       .forEach(addNamed);

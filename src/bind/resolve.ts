@@ -1,21 +1,28 @@
+import { isDecimal } from '../columns/exact-decimal.js';
+import { SCALAR_TYPES } from '../columns/families.js';
 import { UNKNOWN, type ValueType } from '../columns/value-type.js';
 import { preview } from '../errors/preview.js';
 import { getterKeys } from '../udf/args.js';
 import { definitionOf, type Args, type Definition } from '../udf/definition.js';
+import type { LeftOut } from '../udf/methods.js';
 import { NameIndex } from '../udf/name-index.js';
 import { resultFields, strayResultField } from '../udf/result-type.js';
 import { bindableParams, signatureOf, type Param, type Refusal } from '../udf/signature.js';
+import { passingOn, standInFor } from '../udf/stand-in.js';
 import { isColumnReference } from './col.js';
-import { unnestedFields, type Formula } from './formulas.js';
+import { columnsAdded, leftOutBeside, unnestedFields, type Formula } from './formulas.js';
+import { unknownFormula } from './names.js';
 import { reachableUdfs } from './reachable-udfs.js';
 
-/** One key of the call's arguments, or of a `.with()`. */
+/** One key of the call's arguments, of a `.with()`, or of a what-if's changes. */
 export interface Argument {
   readonly kind: 'argument';
   readonly name: string;
   readonly value: unknown;
   readonly ofCall: boolean;
   readonly isGetter: boolean;
+  /** Whether it is one of the changes of a what-if. */
+  readonly isChange?: boolean;
 }
 
 export interface InputColumn {
@@ -28,8 +35,9 @@ export interface InputColumn {
 export interface Node {
   readonly kind: 'formula';
   readonly name: string;
-  readonly definition: Definition;
-  /** Its place among the call's formulas, if it is one. */
+  /** For a what-if, the one that passes its result on, once its inputs have been asked for. */
+  definition: Definition;
+  /** Its place among the call's formulas, if it calls the function of one. */
   readonly formula?: number;
   /** Whether its fields are the columns. */
   readonly unnests?: boolean;
@@ -39,6 +47,13 @@ export interface Node {
   readonly scopes: readonly NameIndex<Argument>[];
   /** What it is defined by or inside of. A name that would lead back to one of these looks further. */
   readonly enclosing: readonly (Node | Argument)[];
+  /** Set for a what-if. */
+  readonly changes?: NameIndex<Argument>;
+  /** For a supplied value: the formula that it stands for. */
+  readonly supplants?: Node;
+  /** For a copy that a what-if has changed: that what-if, and the node that this is a copy of. */
+  readonly within?: string;
+  readonly original?: Node;
   /** Filled in when the node turns out to be needed. */
   inputs?: readonly Resolved[];
 }
@@ -78,6 +93,12 @@ function resultRefusal({ definition, unnests }: Node): Refusal | undefined {
 
 const KEY_TYPE: ValueType = { kind: 'series', item: UNKNOWN };
 
+export type Supply = (
+  formulas: readonly Node[],
+  columns: readonly InputColumn[],
+  args: NameIndex<Argument>,
+) => readonly Node[];
+
 /** Finds the source of every parameter by name alone. Types play no part here. */
 export class Resolver {
   /** Those that become columns: under `unnest`, a node for each field. */
@@ -89,29 +110,91 @@ export class Resolver {
   /** The exact names of all their parameters. */
   readonly paramNames: ReadonlySet<string>;
   readonly callScope: NameIndex<Argument>;
+  readonly leftOut: ReadonlyMap<string, LeftOut>;
   readonly #formulaByName: ReadonlyMap<string, Node>;
   readonly #argumentNodes = new Map<Argument, Node>();
+  readonly #inputs = new Map<Node, readonly Resolved[]>();
+  readonly #changes = new Map<Argument, Resolved>();
 
-  constructor(formulas: readonly Formula[], columnNames: readonly string[], args: Args) {
+  /** @param supply Puts stand-ins in the place of the formulas whose values are supplied. */
+  constructor(
+    formulas: readonly Formula[],
+    columnNames: readonly string[],
+    args: Args,
+    supply: Supply = (nodes) => nodes,
+  ) {
     this.callScope = scopeOf(args, true);
-    this.formulas = formulas.flatMap((each, formula) => {
+    const own = formulas.flatMap((each, formula) => {
       const node = {
         ...nodeOf(each.name, each.definition, [this.callScope], []),
-        formula,
+        formula: each.definition.whatIf ? undefined : formula,
         unnests: each.definition.options.unnest && !each.whole,
       };
-      const fields = unnestedFields(each);
-      return fields.length > 0 ? fields.map((name) => fieldOf(node, name)) : node;
+      return unnestedFields(each).length > 0
+        ? columnsAdded(each).map((name) => ({ ...node, name, unnests: false, parent: node }))
+        : node;
     });
+    const inputs = columnNames.map((name, index): InputColumn => ({ kind: 'column', name, index }));
+    this.formulas = supply(own, inputs, this.callScope);
     this.#formulaByName = new Map(this.formulas.map((node) => [node.name, node]));
-    const inputs = columnNames.map((name, index): Column => ({ kind: 'column', name, index }));
-    this.columns = new NameIndex([...inputs, ...this.formulas]);
+    this.columns = new NameIndex<Column>([...inputs, ...this.formulas]);
     this.udfs = reachableUdfs(formulas, args);
     this.paramNames = new Set([...this.udfs].flatMap(paramNamesOf));
+    this.leftOut = leftOutBeside(formulas);
   }
 
+  /** Where a node's parameters come from, before any what-if changes that. */
   inputsOf(node: Node): readonly Resolved[] {
-    if (node.inputs) return node.inputs;
+    if (!this.#inputs.has(node)) {
+      // What-ifs of each other end here, and are reported as a cycle.
+      this.#inputs.set(node, []);
+      const { parent, changes } = node;
+      const from = (column: Node, param: Param): Resolved[] => [{ param, from: 'value', columns: [column] }];
+      if (parent) this.#inputs.set(node, from(parent, { name: parent.name, type: UNKNOWN }));
+      else if (changes)
+        this.#inputs.set(node, from(this.#targetOf(node), signatureOf(node.definition).params[0]));
+      else this.#inputs.set(node, this.#resolveAll(node));
+    }
+    return this.#inputs.get(node)!;
+  }
+
+  /** What one of a what-if's changes gives. */
+  changeOf(whatIf: Node, key: Argument): Resolved {
+    if (!this.#changes.has(key))
+      this.#changes.set(key, this.#fromArgument(whatIf, { name: key.name, type: UNKNOWN }, key));
+    return this.#changes.get(key)!;
+  }
+
+  /** A change that is a constant, as a formula, for where only a column will do. */
+  constantColumn(key: Argument): Node {
+    if (!this.#argumentNodes.has(key)) {
+      const { name, value } = key;
+      const kind = value instanceof Date ? 'date' : isDecimal(value) ? 'decimal' : typeof value;
+      const type = (
+        Object.hasOwn(SCALAR_TYPES, kind) || kind === 'decimal' ? { kind } : UNKNOWN
+      ) as ValueType;
+      this.#argumentNodes.set(key, nodeOf(name, passingOn(name, type), [new NameIndex([key])], []));
+    }
+    return this.#argumentNodes.get(key)!;
+  }
+
+  /** The formula that a what-if asks about. It gives the what-if its type. */
+  #targetOf(node: Node): Node {
+    const { name } = node.definition.whatIf!;
+    const isFormula = (column: Column) => column.kind === 'formula' && column !== node;
+    const [target] = this.#one(node, { name, type: UNKNOWN }, this.columns.find(name, isFormula)) as Node[];
+    if (!target)
+      throw unknownFormula(
+        `compute ${node.name}, a what-if of`,
+        name,
+        this.formulas.map((each) => each.name),
+      );
+    if (target.changes) this.inputsOf(target);
+    node.definition = standInFor(target.definition, target.name, target.parent !== undefined);
+    return target;
+  }
+
+  #resolveAll(node: Node): readonly Resolved[] {
     const { params, refusal = resultRefusal(node) } = signatureOf(node.definition);
     if (refusal) this.problems.push({ kind: 'refused', node, refusal });
     const siblings = new Set(paramNamesOf(node.definition));
@@ -132,7 +215,7 @@ export class Resolver {
         return { param, role, from: 'value', columns: this.#namedColumn(node, param, name) };
       }),
     );
-    return (node.inputs = [...own, ...keys]);
+    return [...own, ...keys];
   }
 
   /** The binding rule. */
@@ -194,7 +277,9 @@ export class Resolver {
   #argumentNode(reader: Node, argument: Argument, definition: Definition): Node {
     let node = this.#argumentNodes.get(argument);
     if (!node) {
-      const scopes = reader.scopes.slice(reader.scopes.findIndex((scope) => scope.items.includes(argument)));
+      const scopes = argument.isChange
+        ? reader.scopes
+        : reader.scopes.slice(reader.scopes.findIndex((scope) => scope.items.includes(argument)));
       const enclosing = argument.ofCall ? [argument] : [argument, reader, ...reader.enclosing];
       this.#argumentNodes.set(argument, (node = nodeOf(argument.name, definition, scopes, enclosing)));
     }
@@ -209,7 +294,10 @@ function nodeOf(
   enclosing: Node['enclosing'],
 ): Node {
   const scopes = [...definition.args.map((args) => scopeOf(args, false)), ...outer];
-  return { kind: 'formula', name, definition, scopes, enclosing };
+  const changes =
+    definition.whatIf &&
+    new NameIndex(scopeOf(definition.whatIf.changes, false).items.map((key) => ({ ...key, isChange: true })));
+  return { kind: 'formula', name, definition, scopes, enclosing, changes };
 }
 
 function scopeOf(args: Args, ofCall: boolean): NameIndex<Argument> {
@@ -224,13 +312,6 @@ function scopeOf(args: Args, ofCall: boolean): NameIndex<Argument> {
       isGetter: getters.includes(name),
     })),
   );
-}
-
-function fieldOf(parent: Node, name: string): Node {
-  const inputs: Resolved[] = [
-    { param: { name: parent.name, type: UNKNOWN }, from: 'value', columns: [parent] },
-  ];
-  return { ...parent, name, unnests: false, parent, inputs };
 }
 
 export function paramNamesOf(definition: Definition): string[] {

@@ -37,6 +37,7 @@ function namesInUse({ resolver, usedElsewhere }: ResolvedCall): Set<string> {
   const values = [
     ...resolver.callScope.items.map(({ value }) => value),
     ...udfs.flatMap(({ args }) => args.flatMap(Object.values)),
+    ...udfs.flatMap(({ whatIf }) => Object.values(whatIf?.changes ?? {})),
   ];
   const references = values.flatMap((value) => (isColumnReference(value) ? value.names : []));
   return new Set([...resolver.paramNames, ...references, ...usedElsewhere].map(looseName));
@@ -65,7 +66,12 @@ export function usageOf(call: ResolvedCall): Usage {
   const { nodes } = call;
   return {
     used: new Set(
-      nodes.flatMap((node) => node.inputs!).flatMap((input) => [input.argument, ...input.columns]),
+      nodes
+        .flatMap((node) => node.inputs!)
+        .flatMap((input) => [
+          input.argument,
+          ...input.columns.map((column) => ('original' in column && column.original) || column),
+        ]),
     ),
     named: namesInUse(call),
     defaulted: nodes.flatMap((node) =>

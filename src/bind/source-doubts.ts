@@ -4,9 +4,8 @@ import { looseName } from '../udf/name-index.js';
 import { paramText } from '../udf/param-text.js';
 import { isColumnReference } from './col.js';
 import type { ResolvedCall } from './resolved-call.js';
-import type { Formula } from './formulas.js';
 import { localTimeDoubt } from './local-time-doubt.js';
-import { mention, nodeLabel } from './problems.js';
+import { instanceFix, mention, nodeLabel } from './problems.js';
 import type { Node, Resolved } from './resolve.js';
 import { untypedCells, untypedConstant } from './untyped-doubt.js';
 
@@ -35,7 +34,7 @@ const looseMatch: Doubt = ({ resolver }, node, { param, argument, columns, role 
 const displacedColumn: Doubt = ({ resolver }, node, { param, argument }) => {
   const { name } = param;
   if (!argument || isColumnReference(argument.value)) return undefined;
-  const [column] = resolver.columns.find(name, (each) => resolver.isVisible(node, each));
+  const [column] = resolver.columns.find(name, (each) => resolver.isVisible(node.original ?? node, each));
   const isOtherLetter = argument.name !== name && column?.name === name && /^\p{L}\d*$/u.test(name);
   if (!column || !(argument.isGetter || isOtherLetter)) return undefined;
   const taken = argument.isGetter
@@ -54,17 +53,20 @@ const untyped: Doubt = ({ typeOf }, node, { param, argument, from, columns, role
     .find(Boolean);
 };
 
+const leftOut: Doubt = ({ resolver }, node, { param, argument, from, columns, role }) => {
+  const { name, className } = resolver.leftOut.get(looseName(param.name)) ?? {};
+  if (name === undefined || role || argument || node.supplants || columns[0]?.kind === 'formula')
+    return undefined;
+  const takes = `${nodeLabel(node)}: ${paramText(param)} takes ${from === 'default' ? 'its default' : mention(columns[0])}`;
+  const message =
+    className === undefined
+      ? `${takes}, while the function ${name} beside it is not a UDF, and is left out. If it is a formula, mark it: with @udf, or with udf() outside any wrapper.`
+      : `${takes}, while ${className}.${name} is left out, since it needs an instance. ${instanceFix(className)}`;
+  return { code: 'UNMARKED_FUNCTION', message };
+};
+
 /** Warnings about the sources that parameters did get. */
-export function sourceDoubts(call: ResolvedCall, formulas: readonly Formula[]): Warning[] {
-  const lists = new Set(formulas.map(({ unmarked }) => unmarked));
-  const unmarked = new Map([...lists].flatMap((names = []) => names.map((name) => [looseName(name), name])));
-  const leftOut: Doubt = (_, node, { param, argument, from, columns, role }) => {
-    const name = unmarked.get(looseName(param.name));
-    if (name === undefined || role || argument || columns[0]?.kind === 'formula') return undefined;
-    const source = from === 'default' ? 'its default' : mention(columns[0]);
-    const message = `${nodeLabel(node)}: ${paramText(param)} takes ${source}, while the function ${name} beside it is not a UDF, and is left out. If it is a formula, mark it: with @udf, or with udf() outside any wrapper.`;
-    return { code: 'UNMARKED_FUNCTION', message };
-  };
+export function sourceDoubts(call: ResolvedCall): Warning[] {
   const inputs = call.nodes.flatMap((node) =>
     node.parent ? [] : node.inputs!.map((input) => ({ node, input })),
   );

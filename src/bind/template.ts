@@ -11,20 +11,24 @@ import { checkColumnTypes } from './check-types.js';
 import { defaultDoubts } from './default-doubts.js';
 import { columnFieldDoubts } from './field-doubts.js';
 import type { Formula } from './formulas.js';
-import { dependencyOrder, keptFormulas } from './order.js';
+import { dependencyOrder, namedFormulas } from './order.js';
 import type { CallArgument, ColumnSource, Input, Plan, Source, Step } from './plan.js';
 import { problemsError, type Fits } from './problems.js';
 import { Resolver, type Argument, type Column, type Node, type Resolved } from './resolve.js';
 import { sourceDoubts } from './source-doubts.js';
+import { displacedFormulas, suppliedColumnsDoubt, supplying, type Supplied } from './supplied.js';
 import { refuseUnrunnable } from './unrunnable.js';
 
 export interface BindOptions {
   readonly only?: readonly string[];
+  readonly supplied?: Supplied;
   readonly advice?: Advice;
   /** Whose results are awaited: those declared to be promises, or also any of unknown type. Else none are. */
   readonly awaits?: 'declared' | 'possible';
   /** False where the types of the fields serve warnings alone. */
   readonly checksTypes?: boolean;
+  /** The columns are the fields of one object, which is no earlier run's output. */
+  readonly isOneObject?: boolean;
   /** Keys of arguments that the caller has another use for, such as a query's parameters. */
   readonly usedElsewhere?: readonly string[];
 }
@@ -46,17 +50,17 @@ export function resolveNames(
   options: BindOptions,
   fits?: Fits,
 ) {
-  const resolver = new Resolver(formulas, names, args);
-  const outputs = keptFormulas(resolver.formulas, options.only);
-  const nodes = dependencyOrder(resolver, outputs);
-  if (resolver.problems.length > 0) throw problemsError(resolver, options.advice ?? 'code', fits);
-  return { resolver, nodes, outputs };
+  const resolver = new Resolver(formulas, names, args, supplying(options.supplied));
+  const outputs = options.only
+    ? namedFormulas(resolver.formulas, options.only, 'keep only')
+    : resolver.formulas;
+  const { nodes, problems, warnings } = dependencyOrder(resolver, outputs);
+  if (problems.length > 0) throw problemsError(resolver, problems, options.advice ?? 'code', fits);
+  return { resolver, nodes, outputs, warnings };
 }
 
-function typeOfNode({ definition, parent, name }: Node): DataType | undefined {
-  const type = resultType(definition);
-  return parent ? type?.children.find((field) => field.name === name)?.type : type;
-}
+const typeOfNode = ({ definition, parent, name }: Node): DataType | undefined =>
+  resultType(definition, parent && name);
 
 export function makeTemplate(
   formulas: readonly Formula[],
@@ -78,7 +82,7 @@ export function makeTemplate(
     return !!fittingType(declared, type) && !(declared.kind === 'decimal' && familyOf(type) === 'string');
   };
   const names = fields.map((field) => field.name);
-  const { resolver, nodes, outputs } = resolveNames(formulas, names, args, options, fits);
+  const { resolver, nodes, outputs, warnings } = resolveNames(formulas, names, args, options, fits);
   refuseUnrunnable(nodes, fields, advice, options.awaits !== undefined);
 
   const positions = new Map(nodes.map((node, i) => [node, i]));
@@ -87,6 +91,7 @@ export function makeTemplate(
   const columnSource = (column: Column): ColumnSource => ({
     kind: column.kind,
     name: column.name,
+    ...('within' in column && { within: column.within }),
     index: column.kind === 'column' ? column.index : positions.get(column)!,
   });
   const sourceOf = ({ from, columns, argument, param }: Resolved): Source => {
@@ -111,15 +116,20 @@ export function makeTemplate(
   const marked = fields.find(({ metadata }) => metadata.has(FOLDERS));
   const folders = JSON.parse(marked?.metadata.get(FOLDERS) ?? '[]') as [string, string][];
   const call = { fields, folders, resolver, nodes, advice, fits, typeOf, usedElsewhere };
+  const doubts = [
+    ...warnings,
+    ...(options.supplied === true && !options.isOneObject ? suppliedColumnsDoubt(call) : []),
+    ...displacedFormulas(call, outputs),
+    ...defaultDoubts(call),
+    ...sourceDoubts(call),
+    ...columnFieldDoubts(steps, typeAt),
+  ];
   return {
     plan: {
       steps,
       outputs: outputs.map((node) => positions.get(node)!),
-      warnings: [
-        ...defaultDoubts(call),
-        ...sourceDoubts(call, formulas),
-        ...columnFieldDoubts(steps, typeAt),
-      ],
+      // The copies that what-ifs make raise the same doubts.
+      warnings: [...new Map(doubts.map((each) => [each.message, each])).values()],
     },
     callees: nodes.map((node) => node.formula ?? node.definition),
     constants: constants.map(({ ofCall, name, value }) => (ofCall ? { key: name } : { value })),
@@ -131,14 +141,14 @@ function needsWrapping(declared: ValueType, column: DataType | undefined): boole
 }
 
 function stepOf(node: Node, inputs: readonly Input[], { awaits }: BindOptions): Step {
-  const { name, definition, parent } = node;
+  const { name, definition, parent, within } = node;
   const { mode, options } = definition;
   const signature = signatureOf(definition);
   const type = typeOfNode(node);
   if (parent) {
     const { position, recorded } = signature;
     const own = { position, recorded, params: [inputs[0].param], returns: inputs[0].param.type };
-    return { name, mode: 'field', signature: own, nulls: 'skip', inputs, call: [], type };
+    return { name, within, mode: 'field', signature: own, nulls: 'skip', inputs, call: [], type };
   }
   const mayPromise =
     signature.async || (awaits === 'possible' && (signature.returns.kind === 'unknown' || definition.marked));
@@ -146,6 +156,7 @@ function stepOf(node: Node, inputs: readonly Input[], { awaits }: BindOptions): 
     awaits && mayPromise && mode === 'row' ? (options.concurrency ?? DEFAULT_CONCURRENCY) : undefined;
   return {
     name,
+    within,
     mode,
     signature,
     nulls: options.nulls,

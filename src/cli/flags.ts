@@ -12,6 +12,7 @@ export interface FormulaFlags {
   readonly arg?: readonly Pair[];
   readonly col?: readonly Pair[];
   readonly only?: readonly string[];
+  readonly supplied?: readonly string[];
   readonly strict?: boolean;
   readonly strictAll?: boolean;
   readonly errorColumn?: string;
@@ -83,6 +84,11 @@ export function addFormulaFlags(command: Command): Command {
     .option('--arg <name=value>', "a constant, parsed by the parameter's type (repeatable)", addPair)
     .option('--col <name=column,…>', 'fill a parameter from these columns (repeatable)', addPair)
     .option('--only <a,b>', 'the formulas to keep; the rest run only if these need them', addItems)
+    .option(
+      '--supplied <a,b>',
+      'formulas whose values a column or an argument of the same name gives',
+      addItems,
+    )
     .option('--strict', 'make a near-miss name an error')
     .option('--strict-all', 'make every warning an error')
     .option('--error-column <name>', 'a row that fails gives null, and this column says why')
@@ -138,6 +144,6 @@ export function writeOptionsOf(flags: OutputFlags): WriteOptions {
   return { format: to, delimiter: outDelimiter, decimal: outDecimal, bom: outBom, escapeFormulas };
 }
 
-export function deriveOptionsOf({ only, strict, strictAll, onError, errorColumn }: FormulaFlags) {
-  return { only, strict: strictAll ? ('all' as const) : strict, onError, errorColumn };
+export function deriveOptionsOf({ only, supplied, strict, strictAll, onError, errorColumn }: FormulaFlags) {
+  return { only, supplied, strict: strictAll ? ('all' as const) : strict, onError, errorColumn };
 }

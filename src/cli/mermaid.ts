@@ -1,3 +1,4 @@
+import { stepName } from '../bind/plan.js';
 import { escapeControls } from '../errors/preview.js';
 import type { BriefExplanation, ExplainedSource } from '../frame/explain/explanation.js';
 
@@ -32,11 +33,11 @@ export function mermaidOf({ formulas }: BriefExplanation): string {
     return [columns.get(source.name)!];
   }
 
-  formulas.forEach(({ name, parameters }, i) => {
-    for (const parameter of parameters) {
+  formulas.forEach((formula, i) => {
+    for (const parameter of formula.parameters) {
       for (const from of idsOf(parameter.source)) edges.push(`${from} -->|${label(parameter.name)}| f${i}`);
     }
-    nodes.push(`f${i}[${label(name)}]`);
+    nodes.push(`f${i}[${label(stepName(formula))}]`);
   });
   return ['flowchart LR', ...nodes, ...edges].join('\n  ');
 }

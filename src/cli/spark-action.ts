@@ -24,7 +24,7 @@ const ADDRESS = /^[a-z][a-z\d+.-]+:\//i;
 /** Beside the reading options. Any other flag is refused, so that a new one is never passed over in silence. */
 const HONOURED: ReadonlySet<string> = new Set<keyof SparkFlags>([
   ...(['spark', 'conf', 'from', 'output', 'to'] as const),
-  ...(['arg', 'col', 'only', 'strict', 'strictAll', 'onError', 'errorColumn'] as const),
+  ...(['arg', 'col', 'only', 'supplied', 'strict', 'strictAll', 'onError', 'errorColumn'] as const),
   ...(['outDelimiter', 'outDecimal', 'outBom', 'escapeFormulas'] as const),
 ]);
 

@@ -17,7 +17,7 @@ export function apply<F extends AnyUdf>(
   udf: F,
   data: TableInput,
   args?: Args,
-  options?: Omit<DeriveOptions, 'only' | 'into' | 'errorColumn'>,
+  options?: Omit<DeriveOptions, 'only' | 'supplied' | 'into' | 'errorColumn'>,
 ): Series<NonNullable<ResultOf<F>>> {
   const derivation = new Derivation([formulaOf(udf)], args, options);
   if (derivation.options.errorColumn !== undefined)

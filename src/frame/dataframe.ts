@@ -157,7 +157,7 @@ export class DataFrame<out Row extends object = UnknownRow> {
     name: Name,
     udf: F,
     args?: Args,
-    options?: Omit<DeriveOptions<string, Errors>, 'only'>,
+    options?: Omit<DeriveOptions<string, Errors>, 'only' | 'supplied'>,
   ): DataFrame<Derived<Row, Record<Name, ResultOf<F>>, Errors>>;
   withColumn(name: string, source: unknown, args?: Args, options?: DeriveOptions): DataFrame<object> {
     if (typeof name !== 'string')
@@ -176,7 +176,7 @@ export class DataFrame<out Row extends object = UnknownRow> {
   filter(
     udf: AnyUdf,
     args?: Args,
-    options?: Omit<DeriveOptions, 'only' | 'into' | 'errorColumn'>,
+    options?: Omit<DeriveOptions, 'only' | 'supplied' | 'into' | 'errorColumn'>,
   ): DataFrame<Row> {
     return this.#run(new Derivation([formulaOf(udf)], args, options), 'filter');
   }

@@ -2,6 +2,7 @@ import type { Data, Field } from 'apache-arrow';
 import { bind, type Binding, type BindOptions } from '../bind/bind.js';
 import { columnDemands } from '../bind/demands.js';
 import { columnsAdded, type Formula } from '../bind/formulas.js';
+import { stepName } from '../bind/plan.js';
 import { reachableUdfs } from '../bind/reachable-udfs.js';
 import type { Batches } from '../columns/batch.js';
 import type { ValueType } from '../columns/value-type.js';
@@ -24,7 +25,9 @@ import { Warner } from './warner.js';
 
 /** What only callers inside the package choose. */
 export interface DerivationSettings
-  extends Omit<BindOptions, 'only' | 'checksTypes'>, Pick<RunOptions, 'onProgress'> {
+  extends
+    Omit<BindOptions, 'only' | 'supplied' | 'checksTypes' | 'isOneObject'>,
+    Pick<RunOptions, 'onProgress'> {
   readonly path?: RowPath;
   /** Where given, a row that fails is reported here and gives null. */
   readonly onFailure?: OnFailure;
@@ -51,7 +54,7 @@ export class Derivation {
         'With an error column a row that fails gives null, so it cannot also throw. Leave out one of the two.',
       );
     }
-    this.#bindOptions = { only: options.only, advice, awaits, usedElsewhere };
+    this.#bindOptions = { only: options.only, supplied: options.supplied, advice, awaits, usedElsewhere };
     this.#warner = new Warner(options);
   }
 
@@ -153,7 +156,7 @@ export class Derivation {
     const { onFailure: report, onProgress, path } = this.settings;
     const reasons = errorColumn === undefined ? undefined : new Reasons();
     const onFailure: OnFailure = (step, row, message, reason) => {
-      if (onError === 'null') this.tally.add(plan.steps[step].name, 1, message);
+      if (onError === 'null') this.tally.add(stepName(plan.steps[step]), 1, message);
       reasons?.add(row - firstRow, step, reason());
       report?.(step, row, message, reason);
     };

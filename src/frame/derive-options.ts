@@ -4,6 +4,11 @@ import { isObject, isText, isTextList, type OptionRules } from '../errors/option
 export interface DeriveOptions<Only extends string = string, ErrorColumn extends string = string> {
   /** The outputs to keep. Formulas that they do not need are neither bound nor run. */
   readonly only?: readonly Only[];
+  /**
+   * The formulas for which an argument or a column of the same name is the value, where there is one. Such a formula
+   * does not run. `true` is for every formula that does not read a column of its own name.
+   */
+  readonly supplied?: boolean | readonly string[];
   /** With `true` a near-miss name is an error, and with `'all'` every warning is. */
   readonly strict?: boolean | 'all';
   /** By default, warnings go to `console.warn`. */
@@ -26,6 +31,10 @@ export interface AsyncDeriveOptions<
 
 export const DERIVE_OPTIONS = {
   only: [isTextList, 'a list of output names'],
+  supplied: [
+    (value) => typeof value === 'boolean' || isTextList(value),
+    'true, or a list of the names of formulas',
+  ],
   strict: [(value) => typeof value === 'boolean' || value === 'all', "true, false or 'all'"],
   onWarning: [(value) => typeof value === 'function', 'a function'],
   onError: [(value) => value === 'throw' || value === 'null', "'throw' or 'null'"],

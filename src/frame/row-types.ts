@@ -78,7 +78,7 @@ type Together<Each> = (Each extends unknown ? (each: Each) => void : never) exte
 type Udfs<Holder> = {
   [
     Key in keyof Holder as Holder[Key] extends Unnesting ? never : Holder[Key] extends AnyUdf ? Key : never
-  ]: ResultOf<Holder[Key]>;
+  ]: Holder[Key] extends { readonly whatIf: infer Name } ? WhatIf<Name> : ResultOf<Holder[Key]>;
 } & Together<
   { [Key in keyof Holder]: Holder[Key] extends Unnesting ? Fields<Holder[Key]> : never }[keyof Holder]
 >;
@@ -86,12 +86,38 @@ type Udfs<Holder> = {
 type Class = abstract new (...args: never[]) => unknown;
 
 /**
- * The columns that formulas add. Types cannot see decorators or reach an instance's static
- * methods, so a class adds every method, and leaves room for columns that are not known.
+ * Types cannot see decorators or reach an instance's static methods, so a class adds every method, and leaves room
+ * for columns that are not known.
  */
-export type Outputs<Formulas> = keyof Udfs<Formulas> extends never
-  ? Methods<Formulas> & (Formulas extends Class ? unknown : UnknownRow)
-  : Udfs<Formulas> & ([Extract<Formulas[keyof Formulas], Class>] extends [never] ? unknown : UnknownRow);
+type HolderOutputs<Holder> = keyof Udfs<Holder> extends never
+  ? Methods<Holder> & (Holder extends Class ? unknown : UnknownRow)
+  : Udfs<Holder> & ([Extract<Holder[keyof Holder], Class>] extends [never] ? unknown : UnknownRow);
+
+/** Of any part of a model. A what-if has the name of its formula in place of a type. `Above` counts the parts around it. */
+type PartOutputs<Part, Above extends unknown[] = []> = Above['length'] extends 8
+  ? UnknownRow
+  : Part extends readonly (infer Each)[]
+    ? Together<Each extends unknown ? PartOutputs<Each, [...Above, 0]> : never>
+    : Part extends { readonly of: infer Base extends object; readonly overrides: infer Overrides }
+      ? Without<PartOutputs<Base, [...Above, 0]>, keyof Overrides> & Udfs<Overrides>
+      : Part extends { readonly default: infer List extends readonly object[] }
+        ? PartOutputs<List, [...Above, 0]>
+        : HolderOutputs<Part>;
+
+interface WhatIf<Name> {
+  readonly 'what if': Name;
+}
+
+type Answered<All, Cell> = [Cell] extends [WhatIf<infer Name>]
+  ? Name extends keyof All
+    ? Answered<Omit<All, Name>, All[Name]>
+    : unknown
+  : Cell;
+
+type WithWhatIfs<All> = { [Key in keyof All]: Answered<All, All[Key]> };
+
+/** The columns that formulas add. */
+export type Outputs<Formulas> = WithWhatIfs<PartOutputs<Formulas>>;
 
 /** Unlike `Omit`, keeps known keys beside an index signature. */
 export type Without<Row, Names> = {

@@ -71,7 +71,7 @@ export class Scan<Row extends object = UnknownRow> implements AsyncIterable<Data
     name: Name,
     udf: F,
     args?: Args,
-    options?: Omit<StepOptions<string, Errors>, 'only'>,
+    options?: Omit<StepOptions<string, Errors>, 'only' | 'supplied'>,
   ): Scan<Derived<Row, Record<Name, ResultOf<F>>, Errors>> {
     if (typeof name !== 'string') throw usageError("withColumn takes the column's name first.");
     return this.#computing('derive', [formulaOf(udf, name)], args, options);
@@ -83,7 +83,11 @@ export class Scan<Row extends object = UnknownRow> implements AsyncIterable<Data
    * @example
    * scan('sales.csv').filter(udf((price: number) => price >= 10));
    */
-  filter(udf: AnyUdf, args?: Args, options?: Omit<StepOptions, 'only' | 'errorColumn'>): Scan<Row> {
+  filter(
+    udf: AnyUdf,
+    args?: Args,
+    options?: Omit<StepOptions, 'only' | 'supplied' | 'errorColumn'>,
+  ): Scan<Row> {
     return this.#computing('filter', [formulaOf(udf)], args, options);
   }
 

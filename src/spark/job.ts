@@ -16,7 +16,7 @@ export interface Delimited<Options> {
 
 export interface Job {
   readonly args: Readonly<Record<string, Constant>>;
-  readonly options: Pick<DeriveOptions, 'only' | 'strict' | 'onError' | 'errorColumn'>;
+  readonly options: Pick<DeriveOptions, 'only' | 'supplied' | 'strict' | 'onError' | 'errorColumn'>;
   readonly advice: Advice;
   /** How messages name the formulas file. */
   readonly file: string;

@@ -1,5 +1,5 @@
-import { unnestedFields, type Formula } from '../bind/formulas.js';
-import { keptFormulas } from '../bind/order.js';
+import { columnsAdded, unnestedFields, type Formula } from '../bind/formulas.js';
+import { namedFormulas } from '../bind/order.js';
 import { Resolver } from '../bind/resolve.js';
 import { BindError } from '../errors/errors.js';
 import { preview } from '../errors/preview.js';
@@ -39,11 +39,14 @@ export class Catalog {
 
   constructor({ formulas, options }: Derivation) {
     this.outputs = formulas.flatMap((parent) => {
-      const fields = unnestedFields(parent);
-      return fields.length > 0 ? fields.map((name) => ({ ...parent, name, parent })) : parent;
+      return unnestedFields(parent).length > 0
+        ? columnsAdded(parent).map((name) => ({ ...parent, name, parent }))
+        : parent;
     });
+    const all = new Resolver(formulas, [], {}).formulas;
+    if (Array.isArray(options.supplied)) namedFormulas(all, options.supplied, 'supply');
     const names = new Set(
-      keptFormulas(new Resolver(formulas, [], {}).formulas, options.only).map(({ name }) => name),
+      (options.only ? namedFormulas(all, options.only, 'keep only') : all).map(({ name }) => name),
     );
     const kept = this.outputs.filter(({ name }) => names.has(name));
     this.#keys = new Set(kept.flatMap((output) => [...keysOf(output)]));

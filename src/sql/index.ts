@@ -19,7 +19,7 @@ type Path = string | URL;
  * @example
  * const options: SqlOptions = { tables: { sales: 'sales.csv' }, udfs: { profit }, args: { taxRate: 0.25 } };
  */
-export interface SqlOptions extends Pick<DeriveOptions, 'strict' | 'onWarning' | 'onError'> {
+export interface SqlOptions extends Pick<DeriveOptions, 'supplied' | 'strict' | 'onWarning' | 'onError'> {
   /** By name: a file, a folder, a pattern or a list of those, or anything that `DataFrame.from` takes. */
   readonly tables?: Readonly<Record<string, TableInput | Path | readonly Path[]>>;
   /** Formulas, as `derive` takes them. */
@@ -28,7 +28,7 @@ export interface SqlOptions extends Pick<DeriveOptions, 'strict' | 'onWarning' |
   readonly args?: Args;
 }
 
-const { strict, onWarning, onError, errorColumn } = DERIVE_OPTIONS;
+const { supplied, strict, onWarning, onError, errorColumn } = DERIVE_OPTIONS;
 
 const isPath = (value: unknown) => typeof value === 'string' || value instanceof URL;
 
@@ -37,8 +37,12 @@ const isPaths = (table: unknown): table is Path | readonly Path[] =>
 
 const OPTIONS: OptionRules = {
   tables: [isPlainObject, 'an object of tables by name'],
-  udfs: [(value) => isObject(value) || typeof value === 'function', 'a record of UDFs, a module or a class'],
+  udfs: [
+    (value) => isObject(value) || typeof value === 'function',
+    'a record of UDFs, a module, a class or a list of those',
+  ],
   args: [isObject, 'an object of values by name'],
+  supplied,
   strict,
   onWarning,
   onError,

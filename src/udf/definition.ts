@@ -34,6 +34,8 @@ export interface Definition {
   readonly args: readonly Args[];
   /** What `.over()` gave. */
   readonly over?: { readonly by: readonly string[]; readonly orderBy: readonly string[] };
+  /** What `whatIf` was given. The binder puts a UDF of its own in this one's place. */
+  readonly whatIf?: { readonly name: string; readonly changes: Args };
   /** The function that was marked, where `fn` has since taken its place. */
   readonly marked?: AnyFunction;
   /** The constructors that `emitDecoratorMetadata` left for a method's parameters. */

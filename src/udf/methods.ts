@@ -15,8 +15,16 @@ export interface Formula {
   readonly key?: string;
   /** It gives one column even under `unnest`, since the caller asked for one. */
   readonly whole?: boolean;
-  /** The names of the functions beside it, in its module or object, that are not UDFs. */
-  readonly unmarked?: readonly string[];
+  /** Under `unnest`, the fields that give no column, since an override has replaced them. */
+  readonly overridden?: readonly string[];
+  /** The functions beside it, in its module or object, that are no formulas. */
+  readonly leftOut?: readonly LeftOut[];
+}
+
+export interface LeftOut {
+  readonly name: string;
+  /** Set for a UDF that needs an instance of this class. Any other function is not marked. */
+  readonly className?: string;
 }
 
 type Class = AnyFunction & { readonly prototype: object };
@@ -51,6 +59,14 @@ const classOf = (target: object): unknown =>
 
 export function hasMarks(target: object): boolean {
   return lineage(classOf(target)).some((owner) => ownMarks(owner).length > 0);
+}
+
+/** The `@udf` methods that only an instance of a class has. */
+export function needingInstance(owner: AnyFunction): LeftOut[] {
+  const marks = lineage(owner).flatMap(ownMarks);
+  return marks.flatMap((mark) =>
+    mark.static ? [] : { name: mark.definition.options.name ?? mark.key, className: owner.name },
+  );
 }
 
 /** A class's static `@udf` methods, or an instance's static and instance ones. An override keeps its place. */

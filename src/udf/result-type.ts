@@ -40,6 +40,16 @@ function declaredFields(type: ValueType): readonly StructField[] {
       : [];
 }
 
+/** The declared type of one cell of a UDF's column, or of a field of that. */
+export function declaredResult(definition: Definition, field?: string): ValueType {
+  const declared = cellReturned(definition);
+  if (field === undefined) return declared;
+  const members = declaredFields(declared).flatMap(({ name, type }) =>
+    name === field && type.kind !== 'null' ? type : [],
+  );
+  return members.length > 1 ? { kind: 'union', members } : (members[0] ?? UNKNOWN);
+}
+
 /** The names of the fields of the object that a UDF returns. None, where they are not known. */
 export function resultFields(definition: Definition): string[] {
   const { returns } = definition.options;
@@ -65,19 +75,17 @@ function typeFrom(option: UdfOptions['returns'], declared: ValueType): DataType 
   return givesDecimals ? mapType(type, asExact) : type;
 }
 
-/** The type of a UDF's column, or nothing where only its values can tell. */
-export function resultType(definition: Definition): DataType | undefined {
+/** The type of a UDF's column or of a field of it, or nothing where only its values can tell. */
+export function resultType(definition: Definition, field?: string): DataType | undefined {
+  if (field !== undefined) return resultType(definition)?.children.find(({ name }) => name === field)?.type;
   const { returns, unnest } = definition.options;
   const declared = cellReturned(definition);
   const byField =
     isArrowType(returns) || typeof returns === 'string' ? undefined : (returns ?? (unnest ? {} : undefined));
   if (!byField) return typeFrom(returns, declared);
   const fields = resultFields(definition).map((name) => {
-    const members = declaredFields(declared).flatMap((field) =>
-      field.name === name && field.type.kind !== 'null' ? field.type : [],
-    );
     const option = Object.hasOwn(byField, name) ? byField[name] : undefined;
-    return [name, typeFrom(option, members.length > 0 ? { kind: 'union', members } : UNKNOWN)] as const;
+    return [name, typeFrom(option, declaredResult(definition, name))] as const;
   });
   return fields.length > 0 && fields.every(([, type]) => type)
     ? structOf(fields as [string, DataType][])

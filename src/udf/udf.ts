@@ -90,7 +90,7 @@ function grouped(
   return define({ ...definition, over: { by: [by].flat(), orderBy: [options.orderBy ?? []].flat() } });
 }
 
-function wrap(definition: Definition): AnyFunction {
+export function wrap(definition: Definition): AnyFunction {
   const { fn, mode, options } = definition;
   let complete: ReturnType<typeof completer> | undefined;
   // A new function, so that marking one function twice gives two independent UDFs.
@@ -107,6 +107,7 @@ function wrap(definition: Definition): AnyFunction {
     mode: { value: mode },
     unnest: { value: options.unnest },
     returns: { value: options.returns },
+    whatIf: { value: definition.whatIf?.name },
     with: {
       value: (args: Args) => wrap(define({ ...definition, args: [snapshotOf(args), ...definition.args] })),
     },

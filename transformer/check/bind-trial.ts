@@ -25,7 +25,7 @@ export interface VerbCall {
   readonly name?: string;
   readonly table: KnownTable;
   readonly args: Known;
-  readonly options: Pick<DeriveOptions, 'only' | 'strict' | 'errorColumn'>;
+  readonly options: Pick<DeriveOptions, 'only' | 'supplied' | 'strict' | 'errorColumn'>;
   readonly awaits: BindOptions['awaits'];
 }
 

@@ -20,7 +20,7 @@ const TAKES: Readonly<Record<string, VerbCall['takes']>> = {
 export const isVerbName = (name: string) => Object.hasOwn(TAKES, name);
 
 /** The options that bear on binding, and those known not to. Any other makes the call unknown. */
-const BINDING_OPTIONS = ['only', 'strict', 'errorColumn'];
+const BINDING_OPTIONS = ['only', 'supplied', 'strict', 'errorColumn'];
 const OTHER_OPTIONS = ['onWarning', 'onError', 'into', 'signal', 'row', 'brief'];
 
 function optionsOf({ project }: Follower, known: Known): VerbCall['options'] {

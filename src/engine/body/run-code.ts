@@ -20,7 +20,7 @@ const MAX_CALL_DEPTH = 40;
 interface Scope {
   readonly outer?: Scope;
   readonly slots: Map<Slot, Node | { readonly variable: Variable }>;
-  readonly file: string;
+  readonly file: string | undefined;
   /** How to leave each enclosing block, and the function. */
   readonly breaks: Map<number, () => void>;
   readonly give: (value: Node) => void;
@@ -73,7 +73,7 @@ export class CodeRunner {
     if (fn.rest !== undefined) slots.set(fn.rest, wholeList(nodes, args.slice(fn.params.length)));
     if (fn.self !== undefined)
       slots.set(fn.self, self ?? refuse('uses this in a function that is called without it'));
-    const file = fn.file ?? this.signature.position!.replace(/:\d+$/, '');
+    const file = fn.file ?? this.signature.position?.replace(/:\d+$/, '');
     const result = flow.call((give) => {
       this.#evaluate({ outer, slots, file, breaks: new Map(), give }, ['at', fn.line, fn.body]);
       return nodes.undefined;
@@ -90,7 +90,7 @@ export class CodeRunner {
     switch (syntax[0]) {
       case 'at': {
         const before = nodes.at;
-        nodes.at = `${scope.file}:${syntax[1]}`;
+        nodes.at = scope.file && `${scope.file}:${syntax[1]}`;
         const value = of(syntax[2]);
         nodes.at = before;
         return value;

@@ -21,16 +21,21 @@ export class Comparison {
     after: Derivation,
     readonly tolerance = 0,
   ) {
-    const { only, onError = 'null' } = after.options;
+    const { only, supplied, onError = 'null' } = after.options;
     const has = ({ formulas }: Derivation, name: string) =>
       formulas.some((each) => each.name === name || columnsAdded(each).includes(name));
     // A name that neither has is left for the binder to report.
-    const onlyOf = (own: Derivation, other: Derivation) =>
-      only?.filter((name) => has(own, name) || !has(other, name));
+    const choiceOf = (own: Derivation, other: Derivation) => {
+      const applies = (name: string) => has(own, name) || !has(other, name);
+      return {
+        only: only?.filter(applies),
+        supplied: typeof supplied === 'object' ? supplied.filter(applies) : supplied,
+      };
+    };
     // Doubts about the old formulas may be the very reason for the edit.
     const quiet = { strict: false, onWarning: () => {} };
-    this.before = new Version('old', before, { only: onlyOf(before, after), onError, ...quiet });
-    this.after = new Version('new', after, { only: onlyOf(after, before), onError });
+    this.before = new Version('old', before, { ...choiceOf(before, after), onError, ...quiet });
+    this.after = new Version('new', after, { ...choiceOf(after, before), onError });
   }
 
   /** Takes each version's trace of the next rows. */

@@ -18,7 +18,7 @@ import type { Diff } from './diff-report.js';
  * @example
  * diff(before, after, sales, {}, { only: ['profit'], tolerance: 0.005 });
  */
-export interface DiffOptions extends Pick<DeriveOptions, 'only' | 'strict' | 'onWarning'> {
+export interface DiffOptions extends Pick<DeriveOptions, 'only' | 'supplied' | 'strict' | 'onWarning'> {
   /** Numbers that differ by at most this much count as equal. By default 0. */
   readonly tolerance?: number;
   /** By default a row that fails is compared as such. With `'throw'` it stops the comparison. */
@@ -62,10 +62,10 @@ export function diff(
   args?: Args,
   options: DiffOptions = {},
 ): Diff {
-  const { only, strict, onWarning, onError } = DERIVE_OPTIONS;
+  const { only, supplied, strict, onWarning, onError } = DERIVE_OPTIONS;
   const isTolerance = (value: unknown) => Number.isFinite(value) && (value as number) >= 0;
   checkOptions('diff', options, {
-    ...{ only, strict, onWarning, onError },
+    ...{ only, supplied, strict, onWarning, onError },
     tolerance: [isTolerance, 'a number from 0 up'],
   });
   const { tolerance, ...rest } = options;

@@ -1,4 +1,5 @@
 import { DataType, type Data } from 'apache-arrow';
+import { stepName } from '../../bind/plan.js';
 import { isNumeric } from '../../columns/floats.js';
 import { typeName } from '../../columns/type-names.js';
 import { countCells } from '../../columns/values.js';
@@ -58,7 +59,7 @@ export class FormulaPair {
     const feeds = after.parameters
       .flatMap(({ columns }) => columns)
       .filter(({ kind, index }) => kind === 'formula' && round.moved[index]);
-    for (const { name } of feeds) this.#upstream.add(name);
+    for (const feed of feeds) this.#upstream.add(stepName(feed));
     const movedFeeds = feeds.map(({ index }) => round.moved[index]!);
     const isSeries = after.step.mode === 'series';
     this.#itself ||=

@@ -1,6 +1,6 @@
 import type { Data } from 'apache-arrow';
 import type { Binding, Callee } from '../../bind/bind.js';
-import { columnSources, type ColumnSource, type Plan, type Step } from '../../bind/plan.js';
+import { columnSources, stepName, type ColumnSource, type Plan, type Step } from '../../bind/plan.js';
 import { isSet, validityOf } from '../../columns/bitmap.js';
 import { isNumeric } from '../../columns/floats.js';
 import { hasTrace } from '../../engine/body/specialise.js';
@@ -113,8 +113,9 @@ function withDistinctNames({ steps, outputs, ...rest }: Plan): Plan {
   const taken = new Set(outputs.map((index) => steps[index].name));
   const names = steps.map((step, index) => {
     let { name } = step;
-    for (let n = 2; taken.has(name) && !outputs.includes(index); n++) name = `${step.name} (${n})`;
-    taken.add(name);
+    const label = () => stepName({ name, within: step.within });
+    for (let n = 2; taken.has(label()) && !outputs.includes(index); n++) name = `${step.name} (${n})`;
+    taken.add(label());
     return name;
   });
   const renamed = (source: ColumnSource) =>
@@ -140,6 +141,6 @@ export function sidesOf(version: Version): Map<string, FormulaSide> {
   return new Map(
     sides
       .filter(({ output, index }) => output || read.has(index))
-      .map((side) => [plan.steps[side.index].name, side]),
+      .map((side) => [stepName(plan.steps[side.index]), side]),
   );
 }

@@ -1,7 +1,7 @@
 import { Field, Null } from 'apache-arrow';
 import { constantsOf } from '../../bind/bind.js';
 import { withConstantDoubts } from '../../bind/field-doubts.js';
-import type { Formula } from '../../bind/formulas.js';
+import { columnsAdded, type Formula } from '../../bind/formulas.js';
 import { stepLabel, type Input } from '../../bind/plan.js';
 import { bindError } from '../../bind/problems.js';
 import { makeTemplate, type Template } from '../../bind/template.js';
@@ -12,11 +12,12 @@ import { isPlainObject, preview } from '../../errors/preview.js';
 import { ownArgs } from '../../udf/args.js';
 import type { Args } from '../../udf/definition.js';
 import { gettersOf } from '../../udf/getters.js';
+import { looseName } from '../../udf/name-index.js';
 import { DERIVE_OPTIONS, type DeriveOptions } from '../derive-options.js';
 import type { Extended, Kept, Outputs } from '../row-types.js';
 import { Warner } from '../warner.js';
 import { storedResult } from './object-cells.js';
-import { CallKey, PlanCache } from './plan-cache.js';
+import { CallKey, isUndefined, PlanCache, type Choice } from './plan-cache.js';
 import { callsOf, runOnObject } from './run-object.js';
 
 /** A plan, for calls whose `CallKey` is the same. */
@@ -27,8 +28,8 @@ interface Prepared {
   readonly shown: Set<string>;
 }
 
-const { only, strict, onWarning } = DERIVE_OPTIONS;
-const OPTIONS = { only, strict, onWarning };
+const { only, supplied, strict, onWarning } = DERIVE_OPTIONS;
+const OPTIONS = { only, supplied, strict, onWarning };
 const NONE = Object.freeze({});
 const OUTLINE_DEPTH = 3;
 
@@ -39,10 +40,14 @@ function templateOf(
   formulas: readonly Formula[],
   object: object,
   args: Args,
-  only: readonly string[] | undefined,
+  { only, supplied }: Choice,
 ): Template {
-  const names = [...new Set([...Object.keys(object), ...gettersOf(Object.getPrototypeOf(object))])];
-  const bound = (field: (name: string) => Field) => makeTemplate(formulas, names.map(field), args, { only });
+  // A field that is undefined supplies nothing, as such an argument does not.
+  const added = new Set(supplied ? formulas.flatMap(columnsAdded).map(looseName) : []);
+  const keys = Object.keys(object).filter((key) => !added.has(looseName(key)) || !isUndefined(object, key));
+  const names = [...new Set([...keys, ...gettersOf(Object.getPrototypeOf(object))])];
+  const options = { only, supplied, isOneObject: true };
+  const bound = (field: (name: string) => Field) => makeTemplate(formulas, names.map(field), args, options);
   const blind = bound((name) => new Field(name, new Null()));
   const { steps } = blind.plan;
   const mayMiss = ({ param, source }: Input) => source.kind === 'default' || mentions(param.type, 'struct');
@@ -51,7 +56,7 @@ function templateOf(
     formulas,
     names.map((name) => fieldOf(object, name)),
     args,
-    { only, checksTypes: false },
+    { ...options, checksTypes: false },
   ).plan;
   // Those about values are raised for each object as it runs.
   const isOfValues = ({ code }: Warning) => code.startsWith('UNTYPED_');
@@ -80,13 +85,8 @@ function fieldOf(object: object, name: string): Field {
   }
 }
 
-function prepare(
-  formulas: readonly Formula[],
-  object: object,
-  args: Args,
-  only: readonly string[] | undefined,
-): Prepared {
-  const template = templateOf(formulas, object, args, only);
+function prepare(formulas: readonly Formula[], object: object, args: Args, choice: Choice): Prepared {
+  const template = templateOf(formulas, object, args, choice);
   const findings = template.plan.steps
     .filter(({ mode }) => mode === 'series')
     .map((step) => ({
@@ -110,7 +110,7 @@ export function evaluate<Formulas extends object, const Only extends string = st
   formulas: Formulas,
   object: object,
   args: Args = NONE,
-  options: Pick<DeriveOptions<Only>, 'only' | 'strict' | 'onWarning'> = NONE,
+  options: Pick<DeriveOptions<Only>, 'only' | 'supplied' | 'strict' | 'onWarning'> = NONE,
 ): Extended<object, Kept<Outputs<Formulas>, Only, Formulas>> {
   if (!isObject(object) || Symbol.iterator in object || object instanceof Promise) {
     throw usageError(
@@ -119,12 +119,12 @@ export function evaluate<Formulas extends object, const Only extends string = st
   }
   if (options !== NONE) checkOptions('evaluate', options, OPTIONS);
   const given = args === NONE ? args : ownArgs(args);
-  const call = new CallKey(formulas, object, given, options.only);
+  const call = new CallKey(formulas, object, given, options);
   // Some warnings depend on the types of fields that nobody reads. As errors, they must not depend on an earlier call.
   if (options.strict === 'all')
     for (const key of Object.keys(object)) call.shape.push(String(fieldOf(object, key).type));
   const [{ template, calls, shown }, members] = plans.get(call, (all) =>
-    prepare(all, object, given, options.only),
+    prepare(all, object, given, options),
   );
   const callees = template.callees.map((callee) => (typeof callee === 'number' ? members[callee] : callee));
   const constants = constantsOf(template, given);

@@ -1,9 +1,11 @@
 import { argumentKey, type Callee } from '../../bind/bind.js';
-import { collectFormulas, type Formula } from '../../bind/formulas.js';
+import { collectFormulas, isOverride, type Formula } from '../../bind/formulas.js';
 import { isObject } from '../../errors/option-rules.js';
+import { isPlainObject } from '../../errors/preview.js';
 import { getterKeys } from '../../udf/args.js';
 import { definitionOf, type Args } from '../../udf/definition.js';
 import { hasMarks } from '../../udf/methods.js';
+import type { DeriveOptions } from '../derive-options.js';
 
 const PLANS_PER_OWNER = 32;
 
@@ -25,6 +27,14 @@ interface Owned<Plan> {
   readonly shared: WeakMap<object, Owned<Plan>>;
 }
 
+export type Choice = Pick<DeriveOptions, 'only' | 'supplied'>;
+
+/** Without running a getter. */
+export function isUndefined(object: object, key: string): boolean {
+  const property = Object.getOwnPropertyDescriptor(object, key)!;
+  return 'value' in property && property.value === undefined;
+}
+
 /** All that the plan of one call of `evaluate` depends on. */
 export class CallKey {
   /** Compared item by item, since making a text of it to hash would cost more than the whole call. */
@@ -38,21 +48,39 @@ export class CallKey {
     readonly source: object,
     object: object,
     args: Args,
-    only: readonly string[] | undefined,
+    { only, supplied }: Choice,
   ) {
     const shape: unknown[] = (this.shape = Object.keys(object));
     shape.push(Object.getPrototypeOf(object));
     for (const key of Object.keys(args)) shape.push(key, argumentKey((args as Record<string, unknown>)[key]));
     shape.push(...getterKeys(args), only?.length, ...(only ?? []));
-    let owner: object | undefined;
-    if (Object.getPrototypeOf(Object(source)) === Object.prototype) {
-      for (const key in source) {
-        const value = this.#standIn((source as Record<string, unknown>)[key]);
-        shape.push(key, value);
-        if (typeof value === 'function' || isObject(value)) owner ??= value;
-      }
+    if (supplied)
+      shape.push(JSON.stringify(supplied), ...Object.keys(object).map((key) => isUndefined(object, key)));
+    this.owner = this.#addPart(source) ?? Object(source);
+  }
+
+  /** Adds a part of the model to the shape, and gives the first thing in it that outlasts the call. */
+  #addPart(part: unknown): object | undefined {
+    const isWrittenOut = Array.isArray(part) || Object.getPrototypeOf(Object(part)) === Object.prototype;
+    if (!isWrittenOut) {
+      const value = this.#standIn(part);
+      this.shape.push(value);
+      return typeof value === 'function' || isObject(value) ? value : undefined;
     }
-    this.owner = owner ?? Object(this.#standIn(source));
+    let owner: object | undefined;
+    this.shape.push(Array.isArray(part), isOverride(part));
+    for (const key in part as object) {
+      const member = (part as Record<string, unknown>)[key];
+      this.shape.push(key);
+      const holdsParts = Array.isArray(part) || isOverride(part);
+      const first =
+        holdsParts || (!isPlainObject(member) && !Array.isArray(member))
+          ? this.#addPart(member)
+          : void this.shape.push(member);
+      owner ??= first;
+    }
+    this.shape.push(undefined);
+    return owner;
   }
 
   /** An instance's prototype stands for it, once the functions among its fields are in the shape. */

@@ -29,7 +29,7 @@ import type {
 } from './explanation.js';
 import { rowRun, type Trace } from './trace-row.js';
 
-export interface ExplainOptions extends Pick<DeriveOptions, 'only' | 'strict'> {
+export interface ExplainOptions extends Pick<DeriveOptions, 'only' | 'supplied' | 'strict'> {
   /** Runs this row, counted from 0, and shows its values through every formula. */
   readonly row?: number;
   /** Leaves out positions in files and the engines' paths, for a snapshot test. */
@@ -47,7 +47,12 @@ function explainSource({ param, source }: Input, constants: readonly unknown[]):
     case 'column':
       return { kind: 'column', name: source.name };
     case 'formula':
-      return { kind: 'formula', name: source.name, index: source.index };
+      return {
+        kind: 'formula',
+        name: source.name,
+        ...(source.within !== undefined && { within: source.within }),
+        index: source.index,
+      };
     case 'list':
       return {
         kind: 'list',
@@ -84,7 +89,7 @@ function explainParameter(
 
 function explainStep({ plan, constants }: Binding, index: number, trace?: Trace): BriefFormula {
   const step = plan.steps[index];
-  const { name, type, mode, inputs, concurrency } = step;
+  const { name, within, type, mode, inputs, concurrency } = step;
   const keys = (role: Input['role']) =>
     inputs
       .filter((input) => input.role === role)
@@ -93,6 +98,7 @@ function explainStep({ plan, constants }: Binding, index: number, trace?: Trace)
   const error = trace?.errors.get(index);
   return {
     name,
+    ...(within !== undefined && { within }),
     type: type ? String(type) : null,
     typeName: type ? typeName(type) : null,
     output: plan.outputs.includes(index),

@@ -1,3 +1,4 @@
+import { stepName } from '../../bind/plan.js';
 import { enginesText } from '../../engine/translate/explain-engines.js';
 import { escapeControls, preview } from '../../errors/preview.js';
 import type {
@@ -11,7 +12,7 @@ import type {
 
 export function sourceText(source: ExplainedSource): string {
   if (source.kind === 'list') return `[${source.items.map(sourceText).join(', ')}]`;
-  return `${source.kind} ${'name' in source ? preview(source.name) : source.text}`;
+  return `${source.kind} ${'name' in source ? preview(source.name) : source.text}${'within' in source ? ` in ${source.within}` : ''}`;
 }
 
 const valueText = (value: ExplainedValue | undefined) => (value === undefined ? '' : ` = ${preview(value)}`);
@@ -23,9 +24,9 @@ function inputText({ source, value, onNull, default: fallback }: ExplainedParame
 }
 
 function linesOf(formula: BriefFormula | ExplainedFormula): string[] {
-  const { name, typeName, output, parameters, fieldOf, over, value, error } = formula;
+  const { typeName, output, parameters, fieldOf, over, value, error } = formula;
   const full = 'path' in formula ? formula : undefined;
-  const head = `${name}${full?.position ? ` (${full.position})` : ''} -> ${typeName ?? 'type from its values'}${valueText(value)}${output ? '' : ', not kept'}`;
+  const head = `${stepName(formula)}${full?.position ? ` (${full.position})` : ''} -> ${typeName ?? 'type from its values'}${valueText(value)}${output ? '' : ', not kept'}`;
   if (fieldOf !== undefined) return [head, `  a field of the formula ${preview(fieldOf)}`];
   const heads = parameters.map((parameter) => `${parameter.name}: ${parameter.type}`);
   const width = Math.max(...heads.map((each) => each.length));

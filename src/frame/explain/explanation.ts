@@ -20,6 +20,8 @@ export type ExplainedValue =
 /** What stays the same when code moves, or an engine changes. */
 export interface BriefFormula {
   readonly name: string;
+  /** Set for a formula as a what-if changes it: that what-if, after any that it is itself under, as in `a/b`. */
+  readonly within?: string;
   /** The Arrow type of its column, or null where the values will settle it. */
   readonly type: string | null;
   /** The same, in the words of the `returns` option. */
@@ -63,6 +65,6 @@ export interface ExplainedParameter {
 export type ExplainedSource =
   | { readonly kind: 'column'; readonly name: string }
   /** `index` is its position in `formulas`. */
-  | { readonly kind: 'formula'; readonly name: string; readonly index: number }
+  | { readonly kind: 'formula'; readonly name: string; readonly within?: string; readonly index: number }
   | { readonly kind: 'list'; readonly items: readonly ExplainedSource[] }
   | { readonly kind: 'constant' | 'default'; readonly text: string };

@@ -2,6 +2,7 @@ import { Field, Null } from 'apache-arrow';
 import { bind, type Binding } from '../../bind/bind.js';
 import { columnsAdded } from '../../bind/formulas.js';
 import { columnSources, type Step } from '../../bind/plan.js';
+import { reachableUdfs } from '../../bind/reachable-udfs.js';
 import { paramNamesOf } from '../../bind/resolve.js';
 import { BindError } from '../../errors/errors.js';
 import { Derivation } from '../../frame/derivation.js';
@@ -38,7 +39,7 @@ export function bindAt(
   place: string,
 ): Binding {
   try {
-    return bind(formulas, fields, args, { ...settings, only: options.only });
+    return bind(formulas, fields, args, { ...settings, only: options.only, supplied: options.supplied });
   } catch (error) {
     if (!(error instanceof BindError)) throw error;
     throw new BindError(error.code, error.message.replace(/\n|$/, () => ` to ${place}\n`).trimEnd());
@@ -93,8 +94,7 @@ export class Binder {
       offered.flatMap(({ name, table, mixed }) => (table || mixed ? [] : looseName(name))),
     );
     const isMade = (name: string) => name !== formula.name && made.has(looseName(name));
-    const formulas = this.job.formulas.filter((each) => !columnsAdded(each).every(isMade));
-    const job = new Derivation(formulas, args, { only: [formula.name] }, this.job.settings);
+    const job = this.#jobFor(formula, isMade, args);
     try {
       const { plan } = bindAt(
         job,
@@ -125,6 +125,18 @@ export class Binder {
         return error;
       throw error;
     }
+  }
+
+  /** A what-if must know of the formulas that made columns stand for, to warn if a change should have reached one. */
+  #jobFor({ name }: Output, isMade: (name: string) => boolean, args: Args): Derivation {
+    const { formulas: all, options, settings } = this.job;
+    const hasWhatIf = [...reachableUdfs(all, args, [name])].some(({ whatIf }) => whatIf);
+    const formulas = hasWhatIf ? all : all.filter((each) => !columnsAdded(each).every(isMade));
+    const names = formulas.flatMap(columnsAdded);
+    const { supplied = [] } = options;
+    const listed = typeof supplied === 'boolean' ? [] : supplied;
+    const given = names.filter((each) => listed.includes(each) || (hasWhatIf && isMade(each)));
+    return new Derivation(formulas, args, { only: [name], supplied: supplied === true || given }, settings);
   }
 
   warn(code: string, message: string): void {

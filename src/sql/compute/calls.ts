@@ -62,6 +62,12 @@ function positional(formula: Formula, arity: number, { args }: Derivation): Form
 
 /** Binds before any row runs, as far as that can be done without the types of the arguments. */
 function checkCall(formula: Formula, arity: number, job: Derivation) {
+  if (formula.definition.whatIf)
+    throw refusal(
+      formula,
+      'SERIES_CALL',
+      `a what-if needs its model. Select it as a column: SELECT ${formula.name} FROM …`,
+    );
   if (formula.definition.mode === 'series') {
     const problem = `it needs whole columns, and a call sees a chunk at a time. Select it as a column: SELECT ${formula.name} FROM …`;
     throw refusal(formula, 'SERIES_CALL', problem);

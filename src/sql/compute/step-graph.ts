@@ -36,7 +36,7 @@ export class StepGraph {
         (source) => (source.kind === 'column' ? columns : own)[source.index],
       );
       const key = JSON.stringify([
-        [step.name, identityOf(binding.callees[index])],
+        [step.name, step.within, identityOf(binding.callees[index])],
         step.inputs.map(({ source }) => source.kind),
         inputs.map((input) => (typeof input === 'number' ? input : [identityOf(input)])),
       ]);
