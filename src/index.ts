@@ -10,6 +10,7 @@ export { diff, type DiffOptions } from './frame/diff/diff.js';
 export { evaluate } from './frame/evaluate/evaluate.js';
 export { explain } from './frame/explain/explain.js';
 export type { Explanation } from './frame/explain/explanation.js';
+export type { ModelInputs } from './frame/explain/model-inputs.js';
 export { Series } from './frame/series/series.js';
 export type { Args, UdfOptions } from './udf/definition.js';
 export { AutoUdfError, BindError, DataError, UdfError, type Warning } from './errors/errors.js';

@@ -1,8 +1,9 @@
 import type { DataType } from 'apache-arrow';
 import { isWritable } from '../columns/build-cells.js';
-import { asDeclared, constantFits, fittingType } from '../columns/declared.js';
+import { asDeclared, constantFits, fittingType, typeText } from '../columns/declared.js';
 import { isDecimal } from '../columns/exact-decimal.js';
 import { familyOf } from '../columns/families.js';
+import { misfitPart } from '../columns/misfit-part.js';
 import { typeName } from '../columns/type-names.js';
 import { familyRules } from '../columns/type-rules.js';
 import type { ValueType } from '../columns/value-type.js';
@@ -120,32 +121,54 @@ export function checkColumnTypes(
   if (findings.length > 0) throw bindError(findings);
 }
 
-function constantFix({ name, type }: Param, value: unknown, advice: Advice): string {
-  if (isDecimal(value)) return `That is a Decimal. Declare ${name} as one, or pass its toNumber().`;
-  if (typeof value === 'function') return 'To compute an argument for each row, wrap the function in udf().';
-  if (typeof value !== 'string') return 'Pass a value of the declared type, or change the declaration.';
-  return value.trim() !== '' && !Number.isNaN(Number(value)) && type.kind === 'number'
-    ? 'Pass a number, not text.'
-    : `A string is a constant: for a column, pass ${PASS[advice].columns(name, [value])}.`;
+function constantMisfit(
+  param: Param,
+  argument: string,
+  given: unknown,
+  advice: Advice,
+): Pick<Finding, 'text' | 'fix'> {
+  const { path, type, value } = misfitPart(param.type, given);
+  const isNumberText = typeof value === 'string' && value.trim() !== '' && !Number.isNaN(Number(value));
+  const text = path
+    ? `does not fit the argument ${argument}: ${argument}${path} is ${value === undefined ? 'missing' : preview(value)}, where ${typeText(type)} is declared.`
+    : `does not fit the argument ${argument} = ${preview(value)}.`;
+  const fix = (): string => {
+    if (typeof given === 'string' && refusesText(param)) return textFix(param);
+    if (isDecimal(value))
+      return `That is a Decimal. Declare ${param.name}${path} as one, or pass its toNumber().`;
+    if (isNumberText && type.kind === 'number') return 'Pass a number, not text.';
+    if (typeof given === 'function')
+      return 'To compute an argument for each row, wrap the function in udf().';
+    if (typeof given === 'string')
+      return `A string is a constant: for a column, pass ${PASS[advice].columns(param.name, [given])}.`;
+    return 'Pass a value of the declared type, or change the declaration.';
+  };
+  return { text, fix: fix() };
 }
 
 /** Throws unless each constant fits its parameter. One that is to be a Decimal is replaced by that. */
 export function settleConstants(steps: readonly Step[], constants: unknown[], advice: Advice): void {
   const findings: Finding[] = [];
+  // The formulas of a file share a large type, so the object that they all take is checked once.
+  let lastOf: Map<ValueType, { value: unknown; settled: unknown }> | undefined;
   for (const step of steps) {
     for (const { param, source, argument } of step.inputs) {
       if (source.kind !== 'constant') continue;
       const value = constants[source.index];
       if (value instanceof Unreadable) throw value.error;
-      const isStrayText = typeof value === 'string' && refusesText(param);
-      const isStrayDecimal = isDecimal(value) && refusesText(param);
-      if (!isStrayText && !isStrayDecimal && constantFits(param.type, value)) {
-        constants[source.index] = asDeclared(param.type, value);
-        continue;
-      }
-      const fix = isStrayText ? textFix(param) : constantFix(param, value, advice);
-      const text = `does not fit the argument ${argument} = ${preview(value)}.`;
-      findings.push({ code, label: stepLabel(step), param, text, fix });
+      const last = lastOf?.get(param.type);
+      const isStray = (typeof value === 'string' || isDecimal(value)) && refusesText(param);
+      if (last && last.value === value && !isStray) constants[source.index] = last.settled;
+      else if (!isStray && constantFits(param.type, value)) {
+        const settled = (constants[source.index] = asDeclared(param.type, value));
+        if (typeof value === 'object') (lastOf ??= new Map()).set(param.type, { value, settled });
+      } else
+        findings.push({
+          code,
+          label: stepLabel(step),
+          param,
+          ...constantMisfit(param, argument!, value, advice),
+        });
     }
   }
   if (findings.length > 0) throw bindError(findings);

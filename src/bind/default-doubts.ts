@@ -3,14 +3,22 @@ import { GETTER } from '../columns/batch.js';
 import { familyOf, plainType, SCALAR_TYPES } from '../columns/families.js';
 import type { Warning } from '../errors/errors.js';
 import { preview } from '../errors/preview.js';
-import { looseName } from '../udf/name-index.js';
+import { looseName, NameIndex } from '../udf/name-index.js';
 import { resultFields } from '../udf/result-type.js';
 import { PASS } from './advice.js';
+import { AlikeNames } from './alike-names.js';
 import { couldBeMeant } from './candidates.js';
-import { extendsName, isNearMiss, isSlip } from './names.js';
+import { isNearMiss, isSlip } from './names.js';
 import { mention, type Fits } from './problems.js';
 import { paramNamesOf, type Argument, type Column } from './resolve.js';
-import { couldTake, takesDefault, usageOf, type Defaulted, type ResolvedCall } from './resolved-call.js';
+import {
+  couldTake,
+  takesDefault,
+  usageOf,
+  type Defaulted,
+  type ResolvedCall,
+  type Usage,
+} from './resolved-call.js';
 import { unusedArguments } from './unused-arguments.js';
 
 const isGetter = ({ fields }: ResolvedCall, each: Argument | Column) =>
@@ -20,21 +28,41 @@ const isGetter = ({ fields }: ResolvedCall, each: Argument | Column) =>
 
 /** Warnings where a default wins while something that may have been meant for it goes unused. */
 export function defaultDoubts(call: ResolvedCall): Warning[] {
-  const { resolver, advice } = call;
   const usage = usageOf(call);
-  const { used, named, defaulted } = usage;
+  const reported = new Set<Argument | Column>();
+  const warnings = usage.defaulted.length > 0 ? missedSources(call, usage, reported) : [];
+  return [...warnings, ...unusedArguments(call, usage, reported)];
+}
+
+/** @param reported Gets what the warnings name. */
+function missedSources(
+  call: ResolvedCall,
+  { used, named, defaulted }: Usage,
+  reported: Set<Argument | Column>,
+): Warning[] {
+  const { resolver, advice } = call;
+  const columns = new AlikeNames(resolver.columns.items);
+  const isFormula = ({ kind }: Column) => kind === 'formula';
+  const unnamed = new AlikeNames(
+    columns.items.filter(
+      (column) =>
+        !used.has(column) &&
+        !named.has(looseName(column.name)) &&
+        (isFormula(column) || resolver.columns.find(column.name, isFormula).length === 0),
+    ),
+  );
+  const fields = fieldsInside(call);
   // Text may be numbers or dates that have not been parsed.
   const mayFit: Fits = (param, column) =>
     call.fits(param, column) || familyOf(call.typeOf(column) ?? SCALAR_TYPES.string) === 'string';
-  const reported = new Set<Argument | Column>();
-  const warnings = defaulted.flatMap((each): Warning | [] => {
+  return defaulted.flatMap((each): Warning | [] => {
     const { node, param } = each;
     const folder = call.folders.find(([key]) => looseName(key) === looseName(param.name));
     if (folder) {
       const message = `${takesDefault(each)}, while the data is inside the folder ${preview(folder.join('='))}. Read the folder above that one, which makes it a column, or pass ${PASS[advice].constant(param.name)}.`;
       return { code: 'FOLDER_NOT_READ', message };
     }
-    const columns = resolver.columns.items.filter((column) => !used.has(column));
+    const nearColumns = columns.nearMisses(param.name);
     const unused = (code: string, other: Argument | Column) => {
       reported.add(other);
       const fix =
@@ -50,31 +78,25 @@ export function defaultDoubts(call: ResolvedCall): Warning[] {
       node.scopes
         .flatMap((scope) => scope.items)
         .find((other) => !used.has(other) && isNearMiss(param.name, other.name)) ??
-      columns.find(
-        (other) =>
-          isNearMiss(param.name, other.name) &&
-          couldBeMeant(resolver, node, param, other) &&
-          mayFit(param, other),
+      nearColumns.find(
+        (other) => !used.has(other) && mayFit(param, other) && couldBeMeant(resolver, node, param, other),
       );
     // NEAR_MISS can stop a job, which is too much for a getter that a class may have for any purpose.
     if (near) return unused(isGetter(call, near) ? 'SIMILAR_NAME' : 'NEAR_MISS', near);
-    const similar = columns.find(
-      (other) =>
-        extendsName(param.name, other.name) &&
-        !named.has(looseName(other.name)) &&
-        couldBeMeant(resolver, node, param, other) &&
-        (other.kind === 'formula' ||
-          !resolver.formulas.some(({ name }) => looseName(name) === looseName(other.name))) &&
-        call.fits(param, other),
-    );
+    const similar = unnamed
+      .extensions(param.name)
+      .find((other) => call.fits(param, other) && couldBeMeant(resolver, node, param, other));
     if (similar) return unused('SIMILAR_COLUMN', similar);
-    return nestedField(call, each) ?? sharedNearName(call, each) ?? [];
+    return nestedField(call, each, fields) ?? sharedNearName(call, each, nearColumns) ?? [];
   });
-  return [...warnings, ...unusedArguments(call, usage, reported)];
 }
 
 /** A name that other formulas take, and that this one misses by a letter. */
-function sharedNearName(call: ResolvedCall, each: Defaulted): Warning | undefined {
+function sharedNearName(
+  call: ResolvedCall,
+  each: Defaulted,
+  nearColumns: readonly Column[],
+): Warning | undefined {
   const { node, param } = each;
   const own = new Set(paramNamesOf(node.definition).map(looseName));
   const isNear = ({ name }: Argument | Column) => isSlip(param.name, name) && !own.has(looseName(name));
@@ -82,7 +104,7 @@ function sharedNearName(call: ResolvedCall, each: Defaulted): Warning | undefine
     call.resolver.callScope.items.find(
       (argument) => isNear(argument) && couldTake(call, param, argument.value),
     ) ??
-    call.resolver.columns.items.find(
+    nearColumns.find(
       (column) =>
         isNear(column) && couldBeMeant(call.resolver, node, param, column) && call.fits(param, column),
     );
@@ -91,10 +113,10 @@ function sharedNearName(call: ResolvedCall, each: Defaulted): Warning | undefine
   return { code: 'SIMILAR_NAME', message };
 }
 
-/** A parameter does not look inside a struct. */
-function nestedField({ resolver, typeOf }: ResolvedCall, each: Defaulted): Warning | undefined {
-  const { node, param } = each;
-  const name = looseName(param.name);
+type Fields = NameIndex<{ readonly name: string; readonly holder: Column }>;
+
+/** The fields of every column and formula that is a struct. */
+function fieldsInside({ resolver, typeOf }: ResolvedCall): Fields {
   const fieldsOf = (column: Column) => {
     if (column.kind === 'formula' && !column.parent) return resultFields(column.definition);
     const type = typeOf(column);
@@ -102,11 +124,16 @@ function nestedField({ resolver, typeOf }: ResolvedCall, each: Defaulted): Warni
       ? plainType(type).children.map((field) => field.name)
       : [];
   };
-  const holder = resolver.columns.items.find(
-    (column) =>
-      fieldsOf(column).some((field) => looseName(field) === name) &&
-      couldBeMeant(resolver, node, param, column),
+  return new NameIndex(
+    resolver.columns.items.flatMap((holder) => fieldsOf(holder).map((name) => ({ name, holder }))),
   );
+}
+
+/** A parameter does not look inside a struct. */
+function nestedField({ resolver }: ResolvedCall, each: Defaulted, fields: Fields): Warning | undefined {
+  const { node, param } = each;
+  const holder = fields.find(param.name, (field) => couldBeMeant(resolver, node, param, field.holder))[0]
+    ?.holder;
   if (!holder) return undefined;
   const fix =
     holder.kind === 'formula'

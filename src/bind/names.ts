@@ -55,16 +55,18 @@ export function unknownFormula(action: string, name: string, names: readonly str
   );
 }
 
-/** The words of a name, in camel case or apart, between spaces. */
-function wordsOf(name: string): string {
+/** The words of a name, whether in camel case or apart. */
+export function wordsOf(name: string): string[] {
   const words = name
     .replace(/(?<=[\p{Ll}\d])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})|(?<=\p{L})(?=\d)/gu, ' ')
     .split(/[^\p{L}\d]+/u);
-  return ` ${words.filter(Boolean).map(looseName).join(' ')} `;
+  return words.filter(Boolean).map(looseName);
 }
 
 /** Whether one name is the other with whole words before or after it: `shipping` and `shippingCost`. */
 export function extendsName(a: string, b: string): boolean {
-  const [short, long] = [wordsOf(a), wordsOf(b)].sort((x, y) => x.length - y.length);
+  const [short, long] = [a, b]
+    .map((name) => ` ${wordsOf(name).join(' ')} `)
+    .sort((x, y) => x.length - y.length);
   return short.trim() !== '' && (long.startsWith(short) || long.endsWith(short));
 }

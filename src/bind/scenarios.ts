@@ -1,5 +1,6 @@
 import { BindError, type Warning } from '../errors/errors.js';
 import { preview } from '../errors/preview.js';
+import { fieldsReadBy } from '../udf/methods.js';
 import type { NameIndex } from '../udf/name-index.js';
 import { identityOf } from './owned-cache.js';
 import {
@@ -59,6 +60,7 @@ export class Scenarios {
     const inputs = this.resolver.inputsOf(node);
     const scenario = node.changes ? this.#enter(node, node.changes, around) : around;
     if (scenario && node.supplants) this.#warnOfSupplied(node, node.supplants, scenario);
+    if (scenario && !node.parent) this.#warnOfFields(node, scenario);
     return inputs.map((input) =>
       scenario && !node.parent
         ? this.#changed(node, input, scenario)
@@ -71,7 +73,7 @@ export class Scenarios {
       whatIf.changes!.items.flatMap((key) =>
         reached.has(key)
           ? []
-          : `${whatIf.name}: nothing that ${paramNamesOf(whatIf.definition)[0]} is computed from reads ${preview(key.name)}, so changing it has no effect. Rename the key, or leave it out. A what-if cannot change a field of this.`,
+          : `${whatIf.name}: nothing that ${paramNamesOf(whatIf.definition)[0]} is computed from reads ${preview(key.name)}, so changing it has no effect. Rename the key, or leave it out.`,
       ),
     );
     return [...this.#warnings, ...idle].map((message) => ({ code: 'UNUSED_ARGUMENT', message }));
@@ -169,6 +171,14 @@ export class Scenarios {
     const reading = { column: columns[0], scenario: scenario.outer };
     const outer = this.#ofColumn(reading);
     return outer ? this.#asColumn(outer) : reading;
+  }
+
+  #warnOfFields(node: Node, scenario: Scenario): void {
+    for (const field of fieldsReadBy(node.definition.fn)) {
+      const change = this.#find(field, scenario, (key) => paramNamesOf(node.definition).includes(key));
+      if (change && !paramNamesOf(node.definition).includes(field))
+        this.#warn(change, node.name, `it reads this.${field}`);
+    }
   }
 
   /** A supplied value stays as it is, though the formula that it stands for would have followed a change. */

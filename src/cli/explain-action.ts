@@ -1,7 +1,9 @@
 import { widenAll } from '../columns/widen-batches.js';
 import { runPlanAsync } from '../engine/run-plan.js';
+import { usageError } from '../errors/errors.js';
 import type { Derivation } from '../frame/derivation.js';
 import { explainBinding, explainBriefly } from '../frame/explain/explain.js';
+import { modelInputs } from '../frame/explain/model-inputs.js';
 import { noSuchRow, rowRun, type Trace } from '../frame/explain/trace-row.js';
 import { writeOutput } from '../io/output.js';
 import { collect, Source } from '../job/source.js';
@@ -30,6 +32,10 @@ async function batchesFor(source: Source, derivation: Derivation, row: number | 
   throw noSuchRow(row!, firstRow);
 }
 
+async function print(text: string): Promise<void> {
+  await writeOutput('-', [Buffer.from(`${text}\n`)]);
+}
+
 export async function explain(
   formulasPath: string,
   paths: readonly string[],
@@ -38,6 +44,11 @@ export async function explain(
   const { formulas } = await loadFormulas(formulasPath);
   // The text and the JSON list the plan's warnings themselves.
   const derivation = derivationOf(formulas, flags, flags.mermaid ? reportWarning : () => {});
+  if (paths.length === 0) {
+    if (flags.row !== undefined || flags.mermaid) throw usageError('--row and --mermaid need an input.');
+    const inputs = modelInputs(derivation);
+    return print(flags.json ? JSON.stringify(inputs, null, 2) : String(inputs));
+  }
   await Source.with({ paths, outputs: ['-'] }, readOptionsOf(flags, reportWarning), async (source) => {
     const { table, firstRow } = await batchesFor(source, derivation, flags.row);
     const [{ fields, length }] = table;
@@ -50,7 +61,6 @@ export async function explain(
     const plan = flags.brief
       ? explainBriefly(binding, trace)
       : explainBinding(binding, fields, length, trace);
-    const text = flags.json ? JSON.stringify(plan, null, 2) : flags.mermaid ? mermaidOf(plan) : String(plan);
-    await writeOutput('-', [Buffer.from(`${text}\n`)]);
+    await print(flags.json ? JSON.stringify(plan, null, 2) : flags.mermaid ? mermaidOf(plan) : String(plan));
   });
 }

@@ -23,6 +23,7 @@ Exit status: 0 on success, 1 if the job fails, 2 on wrong usage.`;
 
 const EXPLAIN_EXAMPLES = `
 Examples:
+  autoudf explain formulas.ts
   autoudf explain formulas.ts sales.csv --col costs=packaging,labour
   autoudf explain formulas.ts sales.csv --mermaid > plan.mmd`;
 
@@ -80,7 +81,7 @@ export function program(): Command {
     .command('explain')
     .description('show where each argument comes from, and with --row its value')
     .argument('<formulas>', FORMULAS)
-    .argument('<input...>', INPUT)
+    .argument('[input...]', `${INPUT}. With none, it lists the inputs that the formulas need`)
     .addOption(new Option('--json', 'print the plan as JSON').conflicts('mermaid'))
     .option('--mermaid', 'print the plan as a Mermaid flowchart')
     .option(

@@ -6,9 +6,12 @@ import { mentions, type ValueType } from './value-type.js';
 
 // What can be asked of any declared type.
 
-/** As TypeScript would write it. */
+export const MAX_TYPE_TEXT = 80;
+
+/** As TypeScript would write it, for a message. A long type is given by its name, or else cut short. */
 export function typeText(type: ValueType): string {
-  const text = kindRules(type).text(type, typeText);
+  const whole = type.name ?? kindRules(type).text(type, typeText);
+  const text = whole.length > MAX_TYPE_TEXT ? `${whole.slice(0, MAX_TYPE_TEXT)}…` : whole;
   if (type.kind === 'null' || type.kind === 'unknown') return text;
   return text + (type.null ? ' | null' : '') + (type.undefined ? ' | undefined' : '');
 }

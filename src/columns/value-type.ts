@@ -5,6 +5,8 @@ export type ValueType = Shape & {
   readonly null?: true;
   /** `| undefined` */
   readonly undefined?: true;
+  /** What a parameter's annotation calls a type that is too long to print, such as `Law`. */
+  readonly name?: string;
 };
 
 export type Shape =

@@ -1,6 +1,7 @@
 const MAX_ITEMS = 8;
 const MAX_TEXT = 120;
 const MAX_DEPTH = 3;
+const MAX_OBJECT_TEXT = 200;
 
 const CONTROL = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
@@ -22,8 +23,12 @@ export function preview(value: unknown, depth = 0): string {
       return `${value}n`;
     case 'function':
       return 'a function';
-    case 'object':
-      return value === null ? 'null' : previewObject(value, depth);
+    case 'object': {
+      if (value === null) return 'null';
+      const text = previewObject(value, depth);
+      // A large object shows fewer of its levels.
+      return text.length > MAX_OBJECT_TEXT && depth < MAX_DEPTH - 1 ? preview(value, depth + 1) : text;
+    }
     default:
       return Object.is(value, -0) ? '-0' : String(value);
   }

@@ -102,3 +102,9 @@ function takesOtherParams(fn: unknown, definition: Definition): boolean {
   const isMoved = own.some(({ name }, i) => name !== '' && name !== names[i] && names.includes(name));
   return isMoved || (own.length > names.length && own.some(({ name }) => names.includes(name)));
 }
+
+/** The names of the fields of `this` that a method's own text reads. No argument can reach those. */
+export function fieldsReadBy(method: AnyFunction): string[] {
+  const source = Function.prototype.toString.call(method);
+  return [...new Set(source.match(/(?<=\bthis\.#?)[\p{L}\d_$]+(?![\p{L}\d_$(])/gu))];
+}

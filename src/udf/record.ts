@@ -11,6 +11,7 @@ import type { Code } from './code.js';
  *     udf(fn, options ?? void 0, record)        udf.series(fn, options ?? void 0, record)
  *     @udf(options ?? void 0, void 0, record)   @udf.series(options ?? void 0, void 0, record)
  *
+ * A large type that a file's records share is written once: see transformer/emit/shared-types.ts.
  * An optional key may be added within a version only if a runtime that ignores it stays correct.
  * Version 2 adds the kind `decimal`. A record is written with the lowest version that holds it.
  */

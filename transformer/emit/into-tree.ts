@@ -1,5 +1,6 @@
 import type TS from 'typescript';
 import type { Site } from '../record/sites.js';
+import { sharedTypes } from './shared-types.js';
 
 /** Writes records into a syntax tree. `host` is the compiler that made the tree: kinds differ by version. */
 export function writeIntoTree(
@@ -10,8 +11,13 @@ export function writeIntoTree(
 ): TS.SourceFile {
   const { factory } = context;
   const parsed = host.getOriginalNode(source) as TS.SourceFile;
+  const { name, types, places } = sharedTypes(sites, parsed.text);
 
   function literal(value: unknown): TS.Expression {
+    if (places.has(value)) {
+      const all = factory.createCallExpression(factory.createIdentifier(name), undefined, []);
+      return factory.createElementAccessExpression(all, places.get(value)!);
+    }
     if (typeof value === 'function') return value() as TS.Expression;
     if (typeof value === 'string') return factory.createStringLiteral(value);
     if (typeof value === 'boolean') return value ? factory.createTrue() : factory.createFalse();
@@ -43,6 +49,17 @@ export function writeIntoTree(
   }
   if (wanted.size > 0) collect(parsed);
 
+  const returning = (value: TS.Expression) => factory.createBlock([factory.createReturnStatement(value)]);
+
+  function sharedTypesStatements(): TS.Statement[] {
+    const kept = factory.createIdentifier(`${name}$`);
+    const body = returning(factory.createLogicalOr(kept, factory.createAssignment(kept, literal(types))));
+    return [
+      factory.createVariableStatement(undefined, [factory.createVariableDeclaration(kept)]),
+      factory.createFunctionDeclaration(undefined, undefined, name, undefined, [], undefined, body),
+    ];
+  }
+
   function withRecord(given: readonly TS.Expression[], { record, references }: Site): TS.Expression[] {
     const actual = () => {
       const list = factory.createArrayLiteralExpression(
@@ -56,7 +73,7 @@ export function writeIntoTree(
                 undefined,
                 [],
                 undefined,
-                factory.createBlock([factory.createReturnStatement(node)]),
+                returning(node),
               )
             : node;
         }),
@@ -93,5 +110,8 @@ export function writeIntoTree(
     );
   }
 
-  return sites.length === 0 ? source : host.visitEachChild(source, visit, context);
+  const written = sites.length === 0 ? source : host.visitEachChild(source, visit, context);
+  return types.length === 0
+    ? written
+    : factory.updateSourceFile(written, [...written.statements, ...sharedTypesStatements()]);
 }

@@ -1,4 +1,5 @@
 import type TS from 'typescript';
+import { MAX_TYPE_TEXT, typeText } from '../../src/columns/declared.js';
 import { UNKNOWN, type ValueType } from '../../src/columns/value-type.js';
 import type { ParamRecord, SignatureRecord } from '../../src/udf/record.js';
 import { ts } from '../typescript.js';
@@ -82,6 +83,7 @@ export class SignatureReader {
       declared,
       !!annotation,
       optional,
+      annotation,
     );
     if (parameter.dotDotDotToken) {
       const type: ValueType = record.type.kind === 'unknown' ? { kind: 'list', item: UNKNOWN } : record.type;
@@ -113,7 +115,8 @@ export class SignatureReader {
     // Without an annotation the checker calls a property optional just because it has a default.
     const optional =
       !!property && (property.flags & ts.SymbolFlags.Optional) !== 0 && (annotated || !element.initializer);
-    return this.#binding(key, element, type, annotated, optional);
+    const written = (property?.valueDeclaration as TS.PropertySignature | undefined)?.type;
+    return this.#binding(key, element, type, annotated, optional, written);
   }
 
   #key(name: TS.PropertyName): string {
@@ -132,6 +135,7 @@ export class SignatureReader {
     declared: TS.Type,
     annotated: boolean,
     optional: boolean,
+    written: TS.TypeNode | undefined,
   ): ParamRecord {
     const { initializer } = node;
     let type = this.#types.read(declared);
@@ -142,7 +146,7 @@ export class SignatureReader {
         checker.getWidenedType(checker.getBaseTypeOfLiteralType(checker.getTypeAtLocation(initializer))),
       );
     }
-    if (!annotated) type = withoutGuesses(type);
+    type = annotated ? named(type, written) : withoutGuesses(type);
     const addsUndefined = optional || (initializer !== undefined && !(ts.isParameter(node) && node.type));
     return {
       name,
@@ -162,6 +166,13 @@ export class SignatureReader {
       true,
     );
   }
+}
+
+/** Gives a long type the name that its annotation has for it. */
+function named(type: ValueType, annotation: TS.TypeNode | undefined): ValueType {
+  const name = annotation?.getText().replace(/\s*\|\s*(?:null|undefined)\b/g, '');
+  const isName = name !== undefined && !name.includes('{') && name.length < MAX_TYPE_TEXT;
+  return isName && typeText(type).length > MAX_TYPE_TEXT ? { ...type, name } : type;
 }
 
 function saysNothing(type: ValueType): boolean {

@@ -10,7 +10,7 @@ import { runPlan } from '../../engine/run-plan.js';
 import { expectedTypes, scheduleOf, type Schedule, type TypeOf } from '../../engine/schedule.js';
 import type { Stage, Task } from '../../engine/stages.js';
 import { explainEngines } from '../../engine/translate/explain-engines.js';
-import { BindError } from '../../errors/errors.js';
+import { BindError, usageError } from '../../errors/errors.js';
 import { checkOptions, type OptionRules } from '../../errors/option-rules.js';
 import { preview } from '../../errors/preview.js';
 import { definitionOf, type Args } from '../../udf/definition.js';
@@ -27,6 +27,7 @@ import type {
   Explanation,
   BriefExplanation,
 } from './explanation.js';
+import { modelInputs, type ModelInputs } from './model-inputs.js';
 import { rowRun, type Trace } from './trace-row.js';
 
 export interface ExplainOptions extends Pick<DeriveOptions, 'only' | 'supplied' | 'strict'> {
@@ -202,20 +203,35 @@ export function explain(
   args: Args | undefined,
   options: ExplainOptions,
 ): BriefExplanation;
+/**
+ * With no data: the inputs that the formulas need, each with its type, its default and its readers.
+ *
+ * @example
+ * console.log(explain([pricing, new Costs(settings)]));
+ */
 export function explain(
   formulas: object,
-  data: TableInput,
+  data?: undefined,
+  args?: Args,
+  options?: Pick<ExplainOptions, 'only' | 'supplied'>,
+): ModelInputs;
+export function explain(
+  formulas: object,
+  data?: TableInput,
   args?: Args,
   options: ExplainOptions = {},
-): BriefExplanation {
+): BriefExplanation | ModelInputs {
   checkOptions('explain', options, OPTIONS);
   const { row, brief, ...rest } = options;
+  const list = definitionOf(formulas) ? [formulaOf(formulas)] : collectFormulas(formulas);
+  const derivation = new Derivation(list, args, { ...rest, onWarning: () => {} }, { awaits: 'declared' });
+  if (data === undefined) {
+    if (row !== undefined) throw usageError('explain needs data to run a row of.');
+    return modelInputs(derivation);
+  }
   const batches = DataFrame.from(data).bindable;
   const [{ fields, length }] = batches;
-  const list = definitionOf(formulas) ? [formulaOf(formulas)] : collectFormulas(formulas);
-  const binding = new Derivation(list, args, { ...rest, onWarning: () => {} }, { awaits: 'declared' }).bind(
-    fields,
-  );
+  const binding = derivation.bind(fields);
   let trace: Trace | undefined;
   if (row !== undefined) {
     const awaited = binding.plan.steps.find(({ concurrency }) => concurrency);
