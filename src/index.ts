@@ -14,5 +14,6 @@ export type { ModelInputs } from './frame/explain/model-inputs.js';
 export { Series } from './frame/series/series.js';
 export type { Args, UdfOptions } from './udf/definition.js';
 export { AutoUdfError, BindError, DataError, UdfError, type Warning } from './errors/errors.js';
+export type { ErrorCode } from './errors/facts.js';
 export { udf, type Udf } from './udf/udf.js';
 export { whatIf } from './udf/what-if.js';

@@ -11,6 +11,9 @@ const OF_DUCKDB =
 
 const found = (text, pattern) => Array.from(text.matchAll(pattern), ([, code]) => code);
 
+const rows = found(readFileSync(join(ROOT, 'docs/errors.md'), 'utf8'), /^\| (`.*?) \| +\S.* \| +\S.* \|$/gm);
+const documented = found(rows.join(), /`(\w+)`/g).sort();
+
 test('the page of errors and the source list the same codes', () => {
   const source = ['src', 'transformer', 'python/autoudf']
     .flatMap((folder) =>
@@ -23,9 +26,10 @@ test('the page of errors and the source list the same codes', () => {
     (code) => !FOREIGN.test(code) && !OF_DUCKDB.test(code),
   );
   const oneWord = found(source, /(?:Error\(|code: )\s*['"]([A-Z]+)['"]/g);
-  const rows = found(
-    readFileSync(join(ROOT, 'docs/errors.md'), 'utf8'),
-    /^\| (`.*?) \| +\S.* \| +\S.* \|$/gm,
-  );
-  expect(found(rows.join(), /`(\w+)`/g).sort()).toEqual([...new Set([...quoted, ...oneWord])].sort());
+  expect(documented).toEqual([...new Set([...quoted, ...oneWord])].sort());
+});
+
+test('the page of errors and ErrorCode list the same codes', () => {
+  const facts = readFileSync(join(ROOT, 'src/errors/facts.ts'), 'utf8');
+  expect(found(facts, /^ {2}([A-Z_]+):/gm).sort()).toEqual(documented);
 });

@@ -1,6 +1,7 @@
 import { CommanderError } from 'commander';
 import { AutoUdfError, type Warning } from '../errors/errors.js';
 import { escapeControls } from '../errors/preview.js';
+import { refuseIfStopped, type Strictness } from '../errors/strict.js';
 import { messageOf, systemCode } from '../io/file-errors.js';
 import { clearProgress } from './progress.js';
 
@@ -10,16 +11,16 @@ export function say(text: string): void {
   process.stderr.write(`autoudf: ${text.split('\n').map(escapeControls).join('\n')}\n`);
 }
 
-let refusesWarnings = false;
+let strictness: Strictness;
 
 /** For `--strict-all`: from now on a warning is an error, whoever gives it. */
 export function refuseWarnings(): void {
-  refusesWarnings = true;
+  strictness = 'all';
 }
 
-export function reportWarning({ code, message }: Warning): void {
-  if (refusesWarnings) throw new AutoUdfError(code, message);
-  say(`warning: ${message}`);
+export function reportWarning(warning: Warning): void {
+  refuseIfStopped(strictness, warning);
+  say(`warning: ${warning.message}`);
 }
 
 /** Says what went wrong, and gives the exit status. Only a fault of ours gets a stack trace. */

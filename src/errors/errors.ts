@@ -1,3 +1,5 @@
+import type { ErrorCode } from './facts.js';
+
 /**
  * The base of every error that autoudf raises. `code` is stable across releases; messages are not.
  *
@@ -6,7 +8,7 @@
  */
 export class AutoUdfError extends Error {
   override name = 'AutoUdfError';
-  readonly code: string;
+  readonly code: ErrorCode | (string & {});
 
   constructor(code: string, message: string, options?: { cause?: unknown }) {
     super(message, options);
@@ -93,7 +95,7 @@ export function usageError(message: string): AutoUdfError {
 
 /** Something worth a look that does not stop the job. */
 export interface Warning {
-  readonly code: string;
+  readonly code: ErrorCode | (string & {});
   readonly message: string;
   /** For `ROWS_FAILED`: how many rows became null. */
   readonly count?: number;

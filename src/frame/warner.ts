@@ -1,14 +1,10 @@
 import type { Plan } from '../bind/plan.js';
-import { AutoUdfError, BindError, type Warning } from '../errors/errors.js';
+import { BindError, type Warning } from '../errors/errors.js';
+import { refuseIfStopped, stops } from '../errors/strict.js';
 import type { DeriveOptions } from './derive-options.js';
 
 export function warnOnConsole(warning: Warning): void {
   console.warn(`autoudf: ${warning.message}`);
-}
-
-/** What `strict: 'all'` does with a warning. */
-export function refuseWarning({ code, message }: Warning): never {
-  throw new AutoUdfError(code, message);
 }
 
 /** Plans are cached, so a call in a loop would otherwise fill the console with one warning. */
@@ -24,7 +20,7 @@ export class Warner {
   ofPlan({ warnings }: Plan, repeats: readonly string[] = ['NEAR_MISS']): void {
     if (warnings.length === 0) return;
     const { strict, onWarning } = this.options;
-    const fatal = warnings.filter(({ code }) => strict === 'all' || (strict && code === 'NEAR_MISS'));
+    const fatal = warnings.filter((warning) => stops(strict, warning));
     if (fatal.length > 0) throw new BindError(fatal[0].code, fatal.map(({ message }) => message).join('\n'));
     for (const warning of warnings) {
       if (onWarning || !shown.has(warning) || repeats.includes(warning.code)) this.warn(warning);
@@ -33,9 +29,11 @@ export class Warner {
   }
 
   readonly warn = (warning: Warning): void => {
-    if (this.options.strict === 'all') refuseWarning(warning);
+    refuseIfStopped(this.options.strict, warning);
     if ((this.#said ??= new Set()).has(warning.message)) return;
     this.#said.add(warning.message);
     (this.options.onWarning ?? warnOnConsole)(warning);
   };
 }
+
+export { refuseWarning } from '../errors/strict.js';

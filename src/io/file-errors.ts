@@ -1,4 +1,5 @@
-import { AutoUdfError, DataError } from '../errors/errors.js';
+import { AutoUdfError, type DataError } from '../errors/errors.js';
+import { dataError, type Message } from '../errors/from-facts.js';
 
 /** The cause, and what to do. */
 const REASONS: Readonly<Record<string, string>> = {
@@ -24,28 +25,34 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-function failure(code: string, verb: string, file: string, cause: unknown): AutoUdfError {
-  if (cause instanceof AutoUdfError) return cause;
-  const reason = REASONS[systemCode(cause) ?? ''] ?? `${messageOf(cause)}. Check the path and the disk`;
-  return new DataError(code, `Cannot ${verb} ${file}: ${reason}.`, { file, cause });
-}
+const reasonOf = (cause: unknown) =>
+  REASONS[systemCode(cause) ?? ''] ?? `${messageOf(cause)}. Check the path and the disk`;
+
+const cannotRead: Message<'FILE_NOT_FOUND'> = ({ file, cause }) => `Cannot read ${file}: ${reasonOf(cause)}.`;
+const cannotWrite: Message<'WRITE_FAILED'> = ({ file, cause }) => `Cannot write ${file}: ${reasonOf(cause)}.`;
+const cutShort: Message<'TRUNCATED_FILE'> = ({ file, evidence }) =>
+  `${file} is cut short: ${evidence}. Copy or export it again.`;
+const notValid: Message<'DAMAGED_FILE'> = ({ file, format, cause }) =>
+  `${file} is not valid ${format}: ${messageOf(cause).replace(/\.$/, '')}. Copy or export it again.`;
 
 export function readFailure(file: string, cause: unknown): AutoUdfError {
-  return failure(systemCode(cause) === 'ENOENT' ? 'FILE_NOT_FOUND' : 'READ_FAILED', 'read', file, cause);
+  if (cause instanceof AutoUdfError) return cause;
+  return dataError(
+    systemCode(cause) === 'ENOENT' ? 'FILE_NOT_FOUND' : 'READ_FAILED',
+    { file, cause },
+    cannotRead,
+  );
 }
 
 export function writeFailure(file: string, cause: unknown): AutoUdfError {
-  return failure('WRITE_FAILED', 'write', file, cause);
+  return cause instanceof AutoUdfError ? cause : dataError('WRITE_FAILED', { file, cause }, cannotWrite);
 }
 
 export function truncated(file: string, evidence: string): DataError {
-  const message = `${file} is cut short: ${evidence}. Copy or export it again.`;
-  return new DataError('TRUNCATED_FILE', message, { file });
+  return dataError('TRUNCATED_FILE', { file, evidence }, cutShort);
 }
 
 /** For whatever a decoder throws on bytes that break its format. */
 export function damaged(file: string, format: string, cause: unknown): AutoUdfError {
-  if (cause instanceof AutoUdfError) return cause;
-  const message = `${file} is not valid ${format}: ${messageOf(cause).replace(/\.$/, '')}. Copy or export it again.`;
-  return new DataError('DAMAGED_FILE', message, { file, cause });
+  return cause instanceof AutoUdfError ? cause : dataError('DAMAGED_FILE', { file, format, cause }, notValid);
 }

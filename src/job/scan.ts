@@ -1,6 +1,7 @@
 import { collectFormulas, formulaOf, type Formula } from '../bind/formulas.js';
 import { widenAll } from '../columns/widen-batches.js';
 import { usageError } from '../errors/errors.js';
+import { refuseWarning, stopsEveryWarning } from '../errors/strict.js';
 import { DataFrame } from '../frame/dataframe.js';
 import { Derivation } from '../frame/derivation.js';
 import type { AsyncDeriveOptions } from '../frame/derive-options.js';
@@ -15,7 +16,6 @@ import type {
   UnknownRow,
   Without,
 } from '../frame/row-types.js';
-import { refuseWarning } from '../frame/warner.js';
 import type { ReadOptions, WriteOptions } from '../io/file-options.js';
 import type { Args } from '../udf/definition.js';
 import { Destination } from './destination.js';
@@ -173,7 +173,9 @@ export class Scan<Row extends object = UnknownRow> implements AsyncIterable<Data
     }
     const all = { ...options, onWarning: options.onWarning ?? this.#options.onWarning };
     // The file is read for the formulas, so its warnings are errors too.
-    const reading = options.strict === 'all' ? { ...this.#options, onWarning: refuseWarning } : this.#options;
+    const reading = stopsEveryWarning(options.strict)
+      ? { ...this.#options, onWarning: refuseWarning }
+      : this.#options;
     return new Scan(this.#path, reading, this.#steps).#then(() => ({
       verb,
       derivation: new Derivation(formulas, args, all, { awaits: 'declared' }),

@@ -9,6 +9,7 @@ import { mentions } from '../../columns/value-type.js';
 import { usageError, type Warning } from '../../errors/errors.js';
 import { checkOptions, isObject } from '../../errors/option-rules.js';
 import { isPlainObject, preview } from '../../errors/preview.js';
+import { stops, stopsEveryWarning } from '../../errors/strict.js';
 import { ownArgs } from '../../udf/args.js';
 import type { Args } from '../../udf/definition.js';
 import { gettersOf } from '../../udf/getters.js';
@@ -121,7 +122,7 @@ export function evaluate<Formulas extends object, const Only extends string = st
   const given = args === NONE ? args : ownArgs(args);
   const call = new CallKey(formulas, object, given, options);
   // Some warnings depend on the types of fields that nobody reads. As errors, they must not depend on an earlier call.
-  if (options.strict === 'all')
+  if (stopsEveryWarning(options.strict))
     for (const key of Object.keys(object)) call.shape.push(String(fieldOf(object, key).type));
   const [{ template, calls, shown }, members] = plans.get(call, (all) =>
     prepare(all, object, given, options),
@@ -135,7 +136,7 @@ export function evaluate<Formulas extends object, const Only extends string = st
   for (const doubt of doubts) {
     // One of each kind is enough.
     if (doubts.find(({ code }) => code === doubt.code) !== doubt) continue;
-    if (options.strict === 'all' || options.onWarning || !shown.has(doubt.message))
+    if (stops(options.strict, doubt) || options.onWarning || !shown.has(doubt.message))
       new Warner(options).warn(doubt);
     shown.add(doubt.message);
   }

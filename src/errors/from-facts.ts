@@ -1,0 +1,107 @@
+/** Errors and warnings are made here, from a code, its facts, and a function that puts the facts in words. */
+import { AutoUdfError, BindError, DataError, UdfError } from './errors.js';
+import type { DataPlace, UdfFailure, Warning } from './errors.js';
+import type { ErrorCode, Facts, Stated } from './facts.js';
+
+/** Makes a code's message. `More` holds the facts that only this wording has. */
+export type Message<Code extends ErrorCode, More = unknown> = (facts: Facts[Code] & More) => string;
+
+/** A code whose facts state the problem needs no function. */
+type Worded<Code extends ErrorCode, Own, Place = unknown> =
+  [facts: Own, message: (facts: Own) => string] | [facts: Extract<Facts[Code], Stated> & Place];
+
+/** What a message is made from. */
+interface Account {
+  readonly facts: object;
+  readonly message: (facts: never) => string;
+  readonly prefaces?: readonly string[];
+  readonly postscript?: string;
+}
+
+/** Kept apart from the errors and warnings, whose fields are public. */
+const accounts = new WeakMap<Warning, Account>();
+
+const stated = ({ problem }: Stated) => problem;
+
+const textOf = ({ facts, message, prefaces = [], postscript = '' }: Account) =>
+  prefaces.join('') + message(facts as never) + postscript;
+
+function made<T extends Warning>(
+  [facts, message = stated]: [object, Account['message']?],
+  create: (text: string) => T,
+): T {
+  const report = create(textOf({ facts, message }));
+  accounts.set(report, { facts, message });
+  return report;
+}
+
+export function warning<Code extends ErrorCode, Own extends Facts[Code]>(
+  code: Code,
+  ...worded: Worded<Code, Own>
+): Warning {
+  return made(worded, (message) => ({ code, message }));
+}
+
+/** The fact `cause` becomes the error's. */
+export function autoUdfError<Code extends ErrorCode, Own extends Facts[Code]>(
+  code: Code,
+  ...worded: Worded<Code, Own, ErrorOptions>
+): AutoUdfError {
+  return made(worded, (text) => new AutoUdfError(code, text, worded[0] as ErrorOptions));
+}
+
+export function bindError<Code extends ErrorCode, Own extends Facts[Code]>(
+  code: Code,
+  ...worded: Worded<Code, Own>
+): BindError {
+  return made(worded, (text) => new BindError(code, text));
+}
+
+/** The facts `file`, `line`, `row`, `column` and `cause` become the error's fields. */
+export function dataError<Code extends ErrorCode, Own extends Facts[Code] & DataPlace>(
+  code: Code,
+  ...worded: Worded<Code, Own, DataPlace>
+): DataError {
+  return made(worded, (text) => new DataError(code, text, worded[0]));
+}
+
+export function udfError<Code extends ErrorCode, Own extends Facts[Code] & UdfFailure>(
+  code: Code,
+  ...worded: Worded<Code, Own, UdfFailure>
+): UdfError {
+  return made(worded, (text) => new UdfError(code, text, worded[0]));
+}
+
+/** An error that came from a worker, or from a public constructor, has only its message. */
+const accountOf = (report: Warning): Account =>
+  accounts.get(report) ?? { facts: { problem: report.message }, message: stated };
+
+/** The facts of an error that has this code. */
+export function factsOf<Code extends ErrorCode>(error: unknown, code: Code): Facts[Code] | undefined {
+  if (!(error instanceof AutoUdfError) || error.code !== code) return undefined;
+  return accounts.get(error)?.facts as Facts[Code] | undefined;
+}
+
+function retell(error: AutoUdfError, change: (account: Account) => Partial<Account>): void {
+  const before = accountOf(error);
+  const account = { ...before, ...change(before) };
+  accounts.set(error, account);
+  error.message = textOf(account);
+}
+
+/** Says first where the error arose, as in `In the old formulas: `. A preface is said only once. */
+export function addPreface(error: AutoUdfError, preface: string): void {
+  retell(error, ({ prefaces = [] }) =>
+    prefaces.includes(preface) ? {} : { prefaces: [preface, ...prefaces] },
+  );
+}
+
+/** Says on a last line what only a caller knows. */
+export function addPostscript(error: AutoUdfError, line: string): void {
+  retell(error, ({ postscript = '' }) => ({ postscript: `${postscript}\n${line}` }));
+}
+
+/** Corrects the row of an error, in its field and in its message. */
+export function setRow(error: AutoUdfError, row: number | undefined): void {
+  retell(Object.assign(error, { row }), ({ facts }) => ({ facts: { ...facts, row } }));
+}
