@@ -20,7 +20,7 @@ export interface CompiledFormulas extends Exports {
   readonly deterministic: boolean;
 }
 
-async function compile(path: string, entry?: string): Promise<CompiledFormulas> {
+async function compile(path: string, entry?: string, argsModule?: string): Promise<CompiledFormulas> {
   const inputs = new Inputs();
   if (!inputs.fileExists(resolve(path))) {
     const problem = inputs.directoryExists(resolve(path)) ? 'is a folder' : 'does not exist';
@@ -33,13 +33,13 @@ async function compile(path: string, entry?: string): Promise<CompiledFormulas> 
     );
   }
 
-  const key = ['formulas', source, entry, RUNNING_COPY];
+  const key = ['formulas', source, entry, argsModule, RUNNING_COPY];
   const known = recall<CompiledFormulas>(key);
   if (known && isIntact(fileURLToPath(known.module))) return known;
 
   const { bundle } = await import('./bundle/bundle-formulas.js');
   const used = new Inputs();
-  const { code, ...facts } = await bundle(source, used, entry);
+  const { code, ...facts } = await bundle(source, used, entry, argsModule);
   const stored = storeModule(code);
   if (stored) return remember(key, used, { source, module: pathToFileURL(stored).href, ...facts });
   return {
@@ -69,13 +69,15 @@ export async function importFormulas(compiled: CompiledFormulas): Promise<Record
 /**
  * The code of one ES module that needs only Node: the formulas, all they import, and `entry`.
  * It awaits the entry's `prepare()`, if it has one, before the formulas file runs, and then its
- * `main(formulas)`.
+ * `main(formulas, args)`.
+ * @param argsModule The real path of a module whose default export is `args`.
  */
 export async function bundleFormulas(
   path: string,
   entry: string,
+  argsModule?: string,
 ): Promise<{ code: string; deterministic: boolean }> {
-  const { module, deterministic } = await compile(path, resolve(entry));
+  const { module, deterministic } = await compile(path, resolve(entry), argsModule);
   const code = module.startsWith('file:')
     ? readFileSync(new URL(module), 'utf8')
     : Buffer.from(module.slice(module.indexOf(',') + 1), 'base64').toString();

@@ -24,7 +24,7 @@ class Bundle:
     deterministic: bool
 
 
-def bundle_of(formulas: Path) -> Bundle:
+def bundle_of(formulas: Path, args_module: str | None = None) -> Bundle:
     package = next((root for root in _candidates(formulas) if (root / _SCRIPT).is_file()), None)
     if package is None:
         raise AutoUdfError(
@@ -32,7 +32,7 @@ def bundle_of(formulas: Path) -> Bundle:
             f"Cannot find the npm package autoudf. Install it in the folder of {formulas.name} or one above, "
             "or put its command on the PATH.",
         )
-    command = [node_command(), str(package / _SCRIPT), str(formulas)]
+    command = [node_command(), str(package / _SCRIPT), str(formulas), *([args_module] if args_module else [])]
     try:
         done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
     except OSError as error:

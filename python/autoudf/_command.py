@@ -76,7 +76,7 @@ def _check_installed() -> None:
 def _run(request: Json, tell: Callable[[Json], None]) -> None:
     from ._files import run_files
 
-    bundle = bundle_of(Path(request["formulas"]))
+    bundle = bundle_of(Path(request["formulas"]), request.get("argsModule"))
     stopped = threading.Event()
     spark = _start(request["master"], request["conf"])
     try:

@@ -43,7 +43,7 @@ export async function explain(
 ): Promise<void> {
   const { formulas } = await loadFormulas(formulasPath);
   // The text and the JSON list the plan's warnings themselves.
-  const derivation = derivationOf(formulas, flags, flags.mermaid ? reportWarning : () => {});
+  const derivation = await derivationOf(formulas, flags, flags.mermaid ? reportWarning : () => {});
   if (paths.length === 0) {
     if (flags.row !== undefined || flags.mermaid) throw usageError('--row and --mermaid need an input.');
     const inputs = modelInputs(derivation);

@@ -10,6 +10,7 @@ export type Pair = readonly [name: string, value: string];
 
 export interface FormulaFlags {
   readonly arg?: readonly Pair[];
+  readonly args?: string;
   readonly col?: readonly Pair[];
   readonly only?: readonly string[];
   readonly supplied?: readonly string[];
@@ -43,6 +44,12 @@ function addPairAt(text: string, at: number, earlier: readonly Pair[]): Pair[] {
   if (earlier.some(([other]) => other === name))
     throw new InvalidArgumentError('That name was given already.');
   return [...earlier, [name, text.slice(at + 1)]];
+}
+
+/** A second file would otherwise take the place of the first in silence. */
+export function oneFile(path: string, earlier?: string): string {
+  if (earlier === undefined) return path;
+  throw new InvalidArgumentError('Give one file. A module can import several, and export them as one.');
 }
 
 const addItems = (text: string, earlier: readonly string[] = []) => [...earlier, ...splitList(text)];
@@ -83,6 +90,7 @@ export function addFormulaFlags(command: Command): Command {
     .optionsGroup('Formulas:')
     .option('--arg <name=value>', "a constant, parsed by the parameter's type (repeatable)", addPair)
     .option('--col <name=column,…>', 'fill a parameter from these columns (repeatable)', addPair)
+    .option('--args <file>', "arguments from JSON, or from a module's default export", oneFile)
     .option('--only <a,b>', 'the formulas to keep; the rest run only if these need them', addItems)
     .option(
       '--supplied <a,b>',

@@ -1,11 +1,13 @@
 import { basename } from 'node:path';
-import { compileFormulas, importFormulas, type CompiledFormulas } from '../../transformer/formulas-file.js';
+import { compileFormulas, type CompiledFormulas } from '../../transformer/formulas-file.js';
 import { exportedFormulas, type Formula } from '../bind/formulas.js';
-import { AutoUdfError, type Warning } from '../errors/errors.js';
-import { preview } from '../errors/preview.js';
+import type { Warning } from '../errors/errors.js';
 import { Derivation } from '../frame/derivation.js';
+import { overlaid } from '../frame/outside-args.js';
+import { argsIn, readArgsFile, type ArgsFile } from './args-file.js';
 import { argsOf } from './arguments.js';
 import { deriveOptionsOf, type FormulaFlags } from './flags.js';
+import { exportsOf } from './load-module.js';
 import { noteCall } from './progress.js';
 
 export interface LoadedFormulas {
@@ -20,24 +22,20 @@ export async function loadFormulas(path: string): Promise<LoadedFormulas> {
 
 /** Runs a compiled formulas file on this thread. */
 export async function formulasOf(compiled: CompiledFormulas): Promise<readonly Formula[]> {
-  const file = basename(compiled.source);
-  const exports = await importFormulas(compiled).catch((cause: unknown) => {
-    const what = cause instanceof Error ? `${cause.name}: ${cause.message}` : preview(cause);
-    const stack = (cause instanceof Error && cause.stack) || '';
-    const line = /^:\d+/.exec(stack.split(compiled.source)[1] ?? '')?.[0] ?? '';
-    throw new AutoUdfError('LOAD_FAILED', `${file}${line} failed as it was loaded: ${what}`, { cause });
-  });
-  return exportedFormulas(exports, file);
+  return exportedFormulas(await exportsOf(compiled), basename(compiled.source));
 }
 
-export function derivationOf(
+/** @param argsFile By default, the file of `--args` is read here. */
+export async function derivationOf(
   formulas: readonly Formula[],
   flags: FormulaFlags,
   onWarning: (warning: Warning) => void,
-): Derivation {
+  argsFile?: ArgsFile,
+): Promise<Derivation> {
+  const inFile = await argsIn(argsFile ?? (await readArgsFile(flags.args)));
   return new Derivation(
     formulas,
-    argsOf(formulas, flags),
+    overlaid(inFile.exported, argsOf(formulas, flags, inFile)),
     { ...deriveOptionsOf(flags), onWarning },
     { advice: 'flags', awaits: 'declared', onProgress: noteCall },
   );

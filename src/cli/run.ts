@@ -7,6 +7,7 @@ import { Source } from '../job/source.js';
 import { deliveryFor, writeSteps } from '../job/steps.js';
 import { threadCount } from '../job/thread-count.js';
 import { runOnThreads } from '../job/threads.js';
+import { readArgsFile } from './args-file.js';
 import { deliveryOf } from './deliver.js';
 import { readOptionsOf, type FormulaFlags, type OutputFlags, type ReadFlags } from './flags.js';
 import { derivationOf, loadFormulas } from './load-formulas.js';
@@ -26,7 +27,12 @@ export async function run(formulasPath: string, paths: readonly string[], flags:
   const aside =
     flags.rejects === undefined
       ? undefined
-      : await rejectsDestination(flags.rejects, [formulasPath, ...paths], flags, delivery);
+      : await rejectsDestination(
+          flags.rejects,
+          [formulasPath, flags.args ?? [], paths].flat(),
+          flags,
+          delivery,
+        );
   const { compiled, formulas } = await loadFormulas(formulasPath);
   // Each thread finds the same things to warn of.
   const said = new Set<string>();
@@ -34,7 +40,8 @@ export async function run(formulasPath: string, paths: readonly string[], flags:
     if (!said.has(warning.message)) reportWarning(warning);
     said.add(warning.message);
   };
-  const derivation = derivationOf(formulas, flags, warn);
+  const argsFile = await readArgsFile(flags.args);
+  const derivation = await derivationOf(formulas, flags, warn, argsFile);
   const outputs = outputsOf(flags, derivation.outputNames());
   await Source.with({ paths, outputs }, readOptionsOf(flags, reportWarning), async (source) => {
     const count = threadCount(flags.threads, derivation, warn);
@@ -43,7 +50,7 @@ export async function run(formulasPath: string, paths: readonly string[], flags:
     const deliver = async (target: Delivery) => {
       if (count === 1) return writeSteps(source, [step], target);
       const module = new URL('./worker.js', import.meta.url);
-      const data: WorkerData = { compiled, flags };
+      const data: WorkerData = { compiled, argsFile, flags };
       const workers = { count, asked: flags.threads !== undefined, loadMs, module, data };
       return runOnThreads({
         source,

@@ -8,6 +8,7 @@ import { writeFailure } from '../io/file-errors.js';
 import type { FormatName } from '../io/file-options.js';
 import { encodeConstant } from '../spark/constants.js';
 import { launch, SPARK_FORMATS, type SparkFormat } from '../spark/launch.js';
+import { argsIn, readArgsFile } from './args-file.js';
 import { argsOf } from './arguments.js';
 import { deriveOptionsOf, readOptionsOf, writeOptionsOf, type Pair } from './flags.js';
 import { loadFormulas } from './load-formulas.js';
@@ -24,7 +25,7 @@ const ADDRESS = /^[a-z][a-z\d+.-]+:\//i;
 /** Beside the reading options. Any other flag is refused, so that a new one is never passed over in silence. */
 const HONOURED: ReadonlySet<string> = new Set<keyof SparkFlags>([
   ...(['spark', 'conf', 'from', 'output', 'to'] as const),
-  ...(['arg', 'col', 'only', 'supplied', 'strict', 'strictAll', 'onError', 'errorColumn'] as const),
+  ...(['arg', 'args', 'col', 'only', 'supplied', 'strict', 'strictAll', 'onError', 'errorColumn'] as const),
   ...(['outDelimiter', 'outDecimal', 'outBom', 'escapeFormulas'] as const),
 ]);
 
@@ -57,7 +58,9 @@ export async function runOnSpark(formulasPath: string, inputPath: string, flags:
     gzip: isGzipPath(output),
   };
   const { formulas } = await loadFormulas(formulasPath);
-  const args = Object.entries(argsOf(formulas, flags)).map(([key, value]) => [key, encodeConstant(value)]);
+  const argsFile = await readArgsFile(flags.args);
+  const spelled = argsOf(formulas, flags, await argsIn(argsFile));
+  const args = Object.entries(spelled).map(([key, value]) => [key, encodeConstant(value)]);
   const job = {
     file: basename(formulasPath),
     args: Object.fromEntries(args),
@@ -69,8 +72,10 @@ export async function runOnSpark(formulasPath: string, inputPath: string, flags:
     ),
   } as const;
   const conf = Object.fromEntries(flags.conf ?? []);
+  // A module may hold functions, so it goes into the bundle.
+  const argsModule = typeof argsFile.content === 'string' ? undefined : argsFile.content.source;
   await launch(
-    { master, conf, formulas: resolve(formulasPath), job, ...places, readOptions, writeOptions },
+    { master, conf, formulas: resolve(formulasPath), argsModule, job, ...places, readOptions, writeOptions },
     reportWarning,
   );
 }

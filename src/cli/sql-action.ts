@@ -37,7 +37,7 @@ export async function sql(formulasPath: string, query: string, flags: SqlFlags):
     const path = { paths, outputs: [flags.output ?? '-'] };
     return { name, path, options: names.length > 1 ? shareOf(options, paths[0]) : options };
   });
-  const request = { query, sources, job: derivationOf(formulas, flags, reportWarning) };
+  const request = { query, sources, job: await derivationOf(formulas, flags, reportWarning) };
   if (flags.explain) await writeStandardOutput(`${await explainQuery(request)}\n`);
   else await delivery.write(runQuery(request, true));
 }

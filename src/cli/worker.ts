@@ -1,20 +1,24 @@
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
 import type { CompiledFormulas } from '../../transformer/formulas-file.js';
 import { taskHandler, type Setup, type Task } from '../job/tasks.js';
+import type { ArgsFile } from './args-file.js';
 import type { FormulaFlags } from './flags.js';
 import { derivationOf, formulasOf } from './load-formulas.js';
 
 /** What a worker makes its own derivation from. */
 export interface WorkerData {
   readonly compiled: CompiledFormulas;
+  readonly argsFile: ArgsFile;
   readonly flags: FormulaFlags;
 }
 
-const { compiled, flags, setup } = workerData as WorkerData & { setup: Setup };
+const { compiled, argsFile, flags, setup } = workerData as WorkerData & { setup: Setup };
 let handler: ReturnType<typeof taskHandler> | undefined;
 
 export default async function runTask(task: Task): Promise<unknown> {
-  handler ??= taskHandler(setup, async (warn) => derivationOf(await formulasOf(compiled), flags, warn));
+  handler ??= taskHandler(setup, async (warn) =>
+    derivationOf(await formulasOf(compiled), flags, warn, argsFile),
+  );
   const outcome = await (await handler)(task);
   return move({
     [transferableSymbol]: outcome.result ? [outcome.result.bytes.buffer] : [],

@@ -1,6 +1,7 @@
 // The entry of the bundle that Spark ships. Its arguments are three descriptors that Python opened.
 import { Worker } from 'node:worker_threads';
 import { preview } from '../errors/preview.js';
+import type { Args } from '../udf/definition.js';
 import { jsonBytes, pipeChannel } from './channel.js';
 import type { Failure } from './job.js';
 import { serve } from './serve.js';
@@ -35,8 +36,8 @@ export function prepare(): void {
   process.on('uncaughtException', failToLoad);
 }
 
-export async function main(formulas: Record<string, unknown>): Promise<void> {
+export async function main(formulas: Record<string, unknown>, args?: Args): Promise<void> {
   process.off('uncaughtException', failToLoad);
-  await serve(channel, formulas);
+  await serve(channel, formulas, args);
   exit();
 }

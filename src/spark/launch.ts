@@ -16,6 +16,8 @@ export interface SparkRequest {
   readonly master: string;
   readonly conf: Readonly<Record<string, string>>;
   readonly formulas: string;
+  /** The path of a module whose default export holds arguments, under those of the job. */
+  readonly argsModule?: string;
   readonly job: Omit<Job, 'read' | 'write' | 'settled'>;
   readonly input: string;
   readonly output: string;

@@ -1,8 +1,9 @@
-import { parameterTypes } from '../bind/demands.js';
 import { exportedFormulas, type Formula } from '../bind/formulas.js';
 import { AutoUdfError } from '../errors/errors.js';
 import { Derivation } from '../frame/derivation.js';
 import type { DeriveOptions } from '../frame/derive-options.js';
+import { overlaid, typesByKey } from '../frame/outside-args.js';
+import type { Args } from '../udf/definition.js';
 import { jsonBytes, textOf, type Channel } from './channel.js';
 import { decodeConstant } from './constants.js';
 import type { Failure, Job } from './job.js';
@@ -10,14 +11,18 @@ import { settle } from './settle.js';
 import { runTask } from './task.js';
 
 /** Does the one job that Python sends, and ends with a frame of JSON or an error. */
-export async function serve(channel: Channel, exports: Record<string, unknown>): Promise<void> {
+export async function serve(
+  channel: Channel,
+  exports: Record<string, unknown>,
+  bundledArgs: Args = {},
+): Promise<void> {
   try {
     const job = JSON.parse(textOf(channel.next())) as Job;
     const formulas = exportedFormulas(exports, job.file);
     const derivationOf = (options: DeriveOptions) =>
       new Derivation(
         formulas,
-        argsOf(job, formulas),
+        argsOf(job, formulas, bundledArgs),
         { ...job.options, ...options },
         { advice: job.advice, awaits: 'declared' },
       );
@@ -28,14 +33,10 @@ export async function serve(channel: Channel, exports: Record<string, unknown>):
   }
 }
 
-function argsOf({ args, options }: Job, formulas: readonly Formula[]): Record<string, unknown> {
-  // Where formulas disagree on a parameter's type, those asked for by name have the first word.
-  const ordered = formulas.toSorted(
-    (a, b) => Number(options.only?.includes(b.name) ?? 0) - Number(options.only?.includes(a.name) ?? 0),
-  );
-  return Object.fromEntries(
-    Object.entries(args).map(([key, value]) => [key, decodeConstant(value, parameterTypes(ordered, key))]),
-  );
+function argsOf({ args, options }: Job, formulas: readonly Formula[], bundled: Args): Args {
+  const typesOf = typesByKey(formulas, bundled, options.only);
+  const sent = Object.entries(args).map(([key, value]) => [key, decodeConstant(value, typesOf(key))]);
+  return overlaid(bundled, Object.fromEntries(sent));
 }
 
 function failureOf(error: unknown): Failure {

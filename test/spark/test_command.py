@@ -36,6 +36,19 @@ def test_warnings_reach_the_user_once(tmp_path):
     assert part.read_text() == "id,picky,noisy\n6,12,7\n7,,8\n8,16,9\n"
 
 
+def test_a_module_of_arguments_brings_its_udfs_and_a_flag_wins(tmp_path):
+    module = tmp_path / "args.ts"
+    module.write_text(
+        "import { udf } from 'autoudf';\n"
+        "export default { id: udf((id: number, step: bigint) => id + Number(step)), STEP: 1n };"
+    )
+    flags = command(tmp_path, "--only", "picky", "--args", str(module), "--arg", "step=10")
+    done = subprocess.run(flags, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    [part] = (tmp_path / "out.csv").glob("part-*.csv")
+    assert part.read_text() == "id,picky\n6,32\n7,34\n8,36\n"
+
+
 def test_killing_the_command_leaves_no_process_and_no_output(tmp_path):
     file = tmp_path / "$(p) 'id'"
     flags = command(tmp_path, "--only", "stalls", "--arg", "at=7", "--arg", f"file={file}")

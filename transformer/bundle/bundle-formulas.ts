@@ -48,6 +48,7 @@ export async function bundle(
   source: string,
   inputs: Inputs,
   entry?: string,
+  argsModule?: string,
 ): Promise<Exports & { code: string; deterministic: boolean }> {
   const workspace = new Workspace({ inputs, runningCopy: true, links: 'all' });
   const compiled = new Map<string, string>();
@@ -62,8 +63,9 @@ export async function bundle(
       MAIN,
       `import ${JSON.stringify(PREPARE)};
       import * as formulas from ${JSON.stringify(source)};
+      ${argsModule ? `import args from ${JSON.stringify(argsModule)};` : 'const args = {};'}
       import { main } from ${JSON.stringify(entry)};
-      await main((${inSourceOrder.toString()})(formulas, ${ORDER}));`,
+      await main((${inSourceOrder.toString()})(formulas, ${ORDER}), args);`,
     ],
   ]);
 
@@ -137,7 +139,9 @@ export async function bundle(
         (_, name) => `${name}(${JSON.stringify(source)})`,
       )
       .replace(`, ${ORDER})`, () => `, ${JSON.stringify(exports)})`);
-    return { code, ...exports, deterministic: entry !== undefined && isDeterministic(source, graph) };
+    const deterministic =
+      entry !== undefined && [source, argsModule ?? []].flat().every((file) => isDeterministic(file, graph));
+    return { code, ...exports, deterministic };
   } catch (error) {
     const { errors } = error as { errors?: RolldownError[] };
     // Anything else that our own hooks threw is our bug, and keeps its stack.

@@ -30,10 +30,10 @@ function checkPagePath({ html, json }: DiffFlags, sources: readonly string[]): v
 export async function diff(formulasPath: string, paths: readonly string[], flags: DiffFlags): Promise<void> {
   checkPagePath(flags, [formulasPath, ...paths, flags.against]);
   const { formulas } = await loadFormulas(formulasPath);
-  const after = derivationOf(formulas, flags, reportWarning);
+  const after = await derivationOf(formulas, flags, reportWarning);
   const { report, oldName } = await withOldFormulas(formulasPath, flags.against, async (old) => {
     const comparison = new Comparison(
-      derivationOf(old.formulas, flags, reportWarning),
+      await derivationOf(old.formulas, flags, reportWarning),
       after,
       flags.tolerance,
     );
