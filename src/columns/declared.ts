@@ -6,7 +6,7 @@ import { mentions, type ValueType } from './value-type.js';
 
 // What can be asked of any declared type.
 
-export const MAX_TYPE_TEXT = 80;
+const MAX_TYPE_TEXT = 80;
 
 /** As TypeScript would write it, for a message. A long type is given by its name, or else cut short. */
 export function typeText(type: ValueType): string {

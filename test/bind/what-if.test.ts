@@ -156,6 +156,13 @@ describe('a change reaches', () => {
   });
 });
 
+class Levy {
+  rate = 0.5;
+  @udf levy(tax: number) {
+    return tax * this.rate;
+  }
+}
+
 test.each([
   [
     'nothing reads',
@@ -174,6 +181,12 @@ test.each([
     { income, tax, x: whatIf('tax', { wages: 0 }) },
     { supplied: ['income'] },
     'does not reach income, since its value is supplied',
+  ],
+  [
+    'a field of this stands for',
+    [new Levy(), { tax, x: whatIf('levy', { rate: 0 }) }],
+    {},
+    'does not reach levy, since it reads this.rate',
   ],
 ])('a change that %s gets a warning', (_, formulas, options, text) => {
   const row = { income: 1, deduction: 0, rate: 1, wages: 1, interest: 0 };

@@ -1,5 +1,4 @@
 import type TS from 'typescript';
-import { MAX_TYPE_TEXT, typeText } from '../../src/columns/declared.js';
 import { UNKNOWN, type ValueType } from '../../src/columns/value-type.js';
 import type { ParamRecord, SignatureRecord } from '../../src/udf/record.js';
 import { ts } from '../typescript.js';
@@ -168,11 +167,14 @@ export class SignatureReader {
   }
 }
 
+/** In characters of JSON. Messages spell a shorter type out. */
+const LONG_TYPE = 200;
+
 /** Gives a long type the name that its annotation has for it. */
 function named(type: ValueType, annotation: TS.TypeNode | undefined): ValueType {
   const name = annotation?.getText().replace(/\s*\|\s*(?:null|undefined)\b/g, '');
-  const isName = name !== undefined && !name.includes('{') && name.length < MAX_TYPE_TEXT;
-  return isName && typeText(type).length > MAX_TYPE_TEXT ? { ...type, name } : type;
+  const isName = name !== undefined && !/[{"']/.test(name);
+  return isName && JSON.stringify(type).length > LONG_TYPE ? { ...type, name } : type;
 }
 
 function saysNothing(type: ValueType): boolean {
