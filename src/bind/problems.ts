@@ -38,7 +38,7 @@ function didYouMean(near: readonly (Argument | Column)[]): string {
 const isWrapper = ({ definition }: Node) => signatureOf(definition).params.every(({ rest }) => rest);
 
 const WRAPPER_FIX =
-  "\nIf this is a wrapper that hands its arguments on, name the wrapped function's parameters: udf(fn, { params: ['a', 'b'] }).";
+  "\nIf this is a wrapper that hands its arguments on, name the wrapped function's parameters: udf(fn, { params: ['a', 'b'] }). For just one, write udf((a: number) => fn(a)).";
 
 function findingOf(problem: Problem, resolver: Resolver, advice: Advice, fits: Fits): Omit<Finding, 'label'> {
   if (problem.kind === 'refused') {

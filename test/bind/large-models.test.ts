@@ -51,7 +51,10 @@ describe('on a model of 200 formulas', () => {
   });
 
   test.each([
-    [{ surtax: { ...law.surtax, rate: '0.038' } }, 'law.surtax.rate is "0.038", where number is declared.\nPass a number'],
+    [
+      { surtax: { ...law.surtax, rate: '0.038' } },
+      'law.surtax.rate is "0.038", where number is declared.\nPass a number',
+    ],
     [{ surtax: { rate: 1, threshold: { north: 1 } } }, 'law.surtax.threshold.south is missing'],
     [{ brackets: law.brackets.with(7, { upTo: null!, rate: 1 }) }, 'law.brackets[7].upTo is null'],
     [{ credits: new Map([['child', 3]]) }, 'law.credits.get("child") is 3, where { north: number;'],
@@ -70,7 +73,9 @@ describe('on a model of 200 formulas', () => {
 
   test('each formula is checked against its own argument', () => {
     const odd = (model.f1 as any).with({ law: { ...law, towns: null } });
-    expect(messageOf(() => evaluate({ ...model, odd }, { income: 1 }, { law }))).toMatch(/^Cannot bind odd\n/);
+    expect(messageOf(() => evaluate({ ...model, odd }, { income: 1 }, { law }))).toMatch(
+      /^Cannot bind odd\n/,
+    );
   });
 });
 
@@ -79,9 +84,13 @@ test("a wrapper's ...args is told to set params, which works", () => {
     (fn: (...args: number[]) => number) =>
     (...args: number[]) =>
       Math.round(fn(...args));
-  const third = (income: number) => income / 3;
+  const third = (income: number, gifts: number) => (income - gifts) / 3;
   expect(messageOf(() => filers.derive({ third: udf(rounded(third)) }))).toContain('udf(fn, { params: [');
-  expect(evaluate({ third: udf(rounded(third), { params: ['income'] }) }, { income: 20 })).toEqual({ third: 7 });
+  expect(
+    evaluate({ third: udf(rounded(third), { params: ['income', 'gifts'] }) }, { income: 22, gifts: 2 }),
+  ).toEqual({
+    third: 7,
+  });
 });
 
 test('the index of names finds just what comparing every pair does', () => {
@@ -119,14 +128,16 @@ describe('explain with no data', () => {
       { name: 'note', type: 'string', default: 'undefined', readers: ['price'] },
       { name: 'discount', type: 'number', default: '0 or 1', readers: ['net', 'fee'] },
     ]);
-    expect(String(explain({ net }))).toBe('price: number         read by net\ndiscount: number = 0  read by net');
+    expect(String(explain({ net }))).toBe(
+      'price: number         read by net\ndiscount: number = 0  read by net',
+    );
   });
 
   test('follows arguments, only and supplied', () => {
     const args = { costs: cols('rent', 'pay'), Discount: col('cut') };
     const { inputs } = explain(formulas, undefined, args, { only: ['fee'], supplied: ['net'] });
     expect(inputs.map(({ name, type }) => `${name}: ${type}`)).toEqual([
-      'net: number',
+      'net: number | null',
       'rent: number',
       'pay: number',
       'cut: number',

@@ -1,6 +1,6 @@
 import { SourceMap } from 'node:module';
 import ts from 'typescript';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, describe, expect, test } from 'vitest';
 import { emitJavaScript, sitesOf, writeIntoText } from '../../transformer/compile.js';
 import transformer from '../../transformer/index.js';
 import { Workspace } from '../../transformer/project/workspace.js';
@@ -80,6 +80,30 @@ test('as JavaScript, records arrive and a second pass adds nothing', () => {
 test('through program.emit, a program that is not strict gets the same records, once', () => {
   expect(calls(emitted(file, 1))).toEqual(EXPECTED);
   expect(emitted(file, 2)).toBe(emitted(file, 1));
+});
+
+describe('a large type that several UDFs take', () => {
+  const fields = Array.from({ length: 20 }, (_, i) => `rate${i}`);
+  const text = `import { udf } from 'autoudf';
+interface Law { ${fields.map((name) => `${name}: number;`).join(' ')} }
+const __autoudfTypes = 1;
+export const a = udf((law: Law) => law.rate0 * __autoudfTypes);
+export class C { @udf b(law: Law) { return law.rate1; } } // no line end`;
+  const type = { kind: 'struct', name: 'Law', fields: fields.map((name) => ({ name, type: NUMBER[0] })) };
+  const config = new Workspace().configs.of(file);
+
+  test.each([
+    ['text', () => writeIntoText(file, text, sites(text), false)],
+    ['disguised text', () => writeIntoText(file, text, sites(text), true)],
+    ['JavaScript', () => emitJavaScript({ file, text, config, sites: sites(text), format: 'module' })],
+  ])('is written once as %s, with its name', (_, emit) => {
+    const { code } = emit();
+    expect(calls(code)).toEqual([
+      [undefined, 'a', [type]],
+      [undefined, 'b', [type]],
+    ]);
+    expect(code.match(/"rate19"/g)).toHaveLength(1);
+  });
 });
 
 test('through program.emit, what cannot be recorded throws', () => {

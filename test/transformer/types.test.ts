@@ -65,7 +65,7 @@ const ANNOTATIONS: [string, object][] = [
   ['t.Scores', list(number)],
   ['[number, string]', { kind: 'tuple', items: [number, string] }],
   ['[number, ...number[]]', list(number)],
-  ['t.Order', order],
+  ['t.Order', { ...order, name: 't.Order' }],
   ['Partial<t.Base> & { more: Date }', struct({ id: orUndefined(bigint), more: date })],
   ['t.Point', struct({ x: number, y: number })],
   ['Record<string, t.Age>', { kind: 'record', value: orNull(number) }],
