@@ -1,4 +1,5 @@
 import { DataError, usageError } from '../errors/errors.js';
+import { addPostscript, factsOf } from '../errors/from-facts.js';
 import { namedFormat } from '../io/choose-format.js';
 import { outputName } from '../io/output.js';
 import { fileIdentity } from '../io/same-file.js';
@@ -49,9 +50,8 @@ export function outputsOf(
 export function offerRejects(error: unknown, flags: FormulaFlags & { rejects?: string }): never {
   const isFree = [flags.rejects, flags.onError, flags.errorColumn].every((flag) => flag === undefined);
   if (isFree && error instanceof DataError && error.line) {
-    const isOneCell = error.code === 'INVALID_CELL' && /\. (Fix|Retype) the cell,/.test(error.message);
-    if (isOneCell || error.code === 'RAGGED_ROW')
-      error.message += '\nTo set such rows aside and go on, add --rejects FILE.';
+    if (factsOf(error, 'INVALID_CELL')?.isOneCell || error.code === 'RAGGED_ROW')
+      addPostscript(error, 'To set such rows aside and go on, add --rejects FILE.');
   }
   throw error;
 }

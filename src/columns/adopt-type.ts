@@ -1,6 +1,6 @@
 import * as arrow from 'apache-arrow';
 import { DataType, Field, Type } from 'apache-arrow';
-import { DataError } from '../errors/errors.js';
+import { dataError } from '../errors/from-facts.js';
 
 /** The properties of every Arrow type together. */
 type AnyType = Record<'unit' | 'mode' | 'byteWidth' | 'listSize' | 'scale' | 'precision', number> &
@@ -45,7 +45,7 @@ export function isOwnType(type: DataType): boolean {
 export function adoptType(type: DataType): DataType {
   if (isOwnType(type)) return type;
   const make = MAKERS[type.typeId as Type];
-  if (!make) throw new DataError('UNSUPPORTED_TYPE', `The Arrow type ${type} is not supported.`);
+  if (!make) throw dataError('UNSUPPORTED_TYPE', { problem: `The Arrow type ${type} is not supported.` });
   return make(type as unknown as AnyType, (type.children ?? []).map(adoptField));
 }
 

@@ -1,6 +1,7 @@
 /** What the fields of several tables say of their values, beyond the type, when they become one column. */
 import { DataType, Field } from 'apache-arrow';
 import type { Warning } from '../errors/errors.js';
+import { warningOf } from '../errors/from-facts.js';
 import { listNames, preview } from '../errors/preview.js';
 import {
   EXTENSION,
@@ -104,8 +105,8 @@ export function commonField(
     if (key !== 'PARQUET:field_id' && lost.push(key) === 1) dissenter = other;
   }
   if (lost.length > 0) {
-    const message = `${first.label} and ${dissenter!.label} describe the column ${preview(column)} differently, so it loses this metadata: ${listNames(lost)}. Check that their values mean the same.`;
-    merging.warn({ code: 'METADATA_LOST', message });
+    const problem = `${first.label} and ${dissenter!.label} describe the column ${preview(column)} differently, so it loses this metadata: ${listNames(lost)}. Check that their values mean the same.`;
+    merging.warn(warningOf('METADATA_LOST', { problem }));
   }
   const { type } = model;
   const children = type.children?.map((child: Field, position: number) => {

@@ -1,5 +1,6 @@
 import { DataType, Dictionary, Vector, type Data, type Field } from 'apache-arrow';
 import type { Warning } from '../errors/errors.js';
+import { warningOf } from '../errors/from-facts.js';
 import { preview } from '../errors/preview.js';
 import { capacityOf, isOrdered, unordered } from './families.js';
 import { joinChunks } from './join-chunks.js';
@@ -78,8 +79,8 @@ class LeafOrder {
       };
       return new Dictionary(entries.type, type.indices, type.id, true);
     }
-    const message = `${labels[0]} and ${labels[1]}${labels.length > 2 ? ', with others,' : ''} give no one order to the categories of ${preview(this.name)}, so they are now unordered. To keep an order, give each the same categories.`;
-    warn({ code: 'METADATA_LOST', message });
+    const problem = `${labels[0]} and ${labels[1]}${labels.length > 2 ? ', with others,' : ''} give no one order to the categories of ${preview(this.name)}, so they are now unordered. To keep an order, give each the same categories.`;
+    warn(warningOf('METADATA_LOST', { problem }));
     return unordered(type);
   }
 

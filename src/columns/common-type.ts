@@ -10,6 +10,7 @@ import {
   type Time,
 } from 'apache-arrow';
 import { DataError } from '../errors/errors.js';
+import { dataError } from '../errors/from-facts.js';
 import { validityOf } from './bitmap.js';
 import { asExact, isExact } from './exact-decimal.js';
 import { familyOf, plainType, SCALAR_TYPES } from './families.js';
@@ -169,9 +170,8 @@ export function inCommonType(verb: string, parts: readonly Part[], fix: string):
     const [a, b] = namesApart(typeOf(pair[0]), typeOf(pair[1])).map(
       (type, i) => `${pair[i].label} (${type})`,
     );
-    return new DataError('TYPE_MISMATCH', `${verb} cannot put ${a} and ${b} in one column. ${reason}${fix}`, {
-      column: pair[1].name,
-    });
+    const problem = `${verb} cannot put ${a} and ${b} in one column. ${reason}${fix}`;
+    return dataError('TYPE_MISMATCH', { column: pair[1].name, problem });
   };
   const [first] = typed;
   const type = commonType(typed.map(typeOf));

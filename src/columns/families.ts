@@ -15,7 +15,7 @@ import {
   Utf8,
   type Int,
 } from 'apache-arrow';
-import { DataError } from '../errors/errors.js';
+import { dataError } from '../errors/from-facts.js';
 
 /** Arrow types that a function sees alike. `time` (of day, durations, intervals) and `union` only pass through. */
 export type Family =
@@ -77,7 +77,7 @@ export const capacityOf = ({ bitWidth, isSigned }: Int): number => 2 ** (bitWidt
 
 export function familyOf(type: DataType): Family {
   const family = FAMILIES[plainType(type).typeId as Type];
-  if (!family) throw new DataError('UNSUPPORTED_TYPE', `The Arrow type ${type} is not supported.`);
+  if (!family) throw dataError('UNSUPPORTED_TYPE', { problem: `The Arrow type ${type} is not supported.` });
   return family;
 }
 

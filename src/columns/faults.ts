@@ -1,11 +1,12 @@
 import type { DataType } from 'apache-arrow';
+import type { CodeFor, Stated } from '../errors/facts.js';
 import { preview } from '../errors/preview.js';
 import { typeName } from './type-names.js';
 
 /** A cell that cannot be handed over as asked. Whoever catches it knows the row and the column. */
 export class CellFault extends Error {
   constructor(
-    readonly code: string,
+    readonly code: CodeFor<Stated & { column: string }>,
     problem: string,
     readonly fix: string,
   ) {

@@ -1,5 +1,6 @@
 import { DataType, type Data } from 'apache-arrow';
-import { DataError } from '../errors/errors.js';
+import type { DataError } from '../errors/errors.js';
+import { dataError } from '../errors/from-facts.js';
 import type { Reader } from './reader.js';
 
 /** Where each cell of a text, binary, list or map column starts, and the last one ends. */
@@ -12,7 +13,7 @@ export function offsetsOf({ type, valueOffsets, length, stride }: Data): ArrayLi
 }
 
 export const tooLargeForOffsets = (): DataError =>
-  new DataError('LIMIT_EXCEEDED', 'One batch of a column would pass 2 GiB. Use smaller batches.');
+  dataError('LIMIT_EXCEEDED', { problem: 'One batch of a column would pass 2 GiB. Use smaller batches.' });
 
 export const isView = (type: DataType): boolean => DataType.isUtf8View(type) || DataType.isBinaryView(type);
 

@@ -1,5 +1,6 @@
 import type { Data, DataType } from 'apache-arrow';
-import { DataError } from '../errors/errors.js';
+import type { Refused } from '../errors/facts.js';
+import { dataError } from '../errors/from-facts.js';
 import { preview } from '../errors/preview.js';
 import { builderFor } from './build-cells.js';
 import { CellFault, ValueFault } from './faults.js';
@@ -10,20 +11,16 @@ export function countCells(chunks: readonly Data[]): number {
   return chunks.reduce((rows, chunk) => rows + chunk.length, 0);
 }
 
+const atCell = ({ column, row, problem, fix }: Refused & { column: string; row: number }) =>
+  `Row ${row} of the column ${preview(column)}${problem}.\n${fix}`;
+
 /** A fault as the user should see it, now that its place is known. Any other error stays as it is. */
 export function placed(error: unknown, column: string, row: number): unknown {
-  const place = `Row ${row} of the column ${preview(column)}`;
   if (error instanceof CellFault)
-    return new DataError(error.code, `${place} ${error.message}.\n${error.fix}`, { column, row });
+    return dataError(error.code, { column, row, problem: ` ${error.message}`, fix: error.fix }, atCell);
   if (!(error instanceof ValueFault)) return error;
-  return new DataError(
-    'TYPE_MISMATCH',
-    `${place}: ${error.message}.\n${error.fix ?? 'A column holds values of one type.'}`,
-    {
-      column,
-      row,
-    },
-  );
+  const fix = error.fix ?? 'A column holds values of one type.';
+  return dataError('TYPE_MISMATCH', { column, row, problem: `: ${error.message}`, fix }, atCell);
 }
 
 /** Visits every cell of a column, as a JavaScript value. */

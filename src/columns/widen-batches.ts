@@ -1,5 +1,6 @@
 import { DataType, Field, type Data } from 'apache-arrow';
-import { DataError } from '../errors/errors.js';
+import type { DataError } from '../errors/errors.js';
+import { dataError, type Message } from '../errors/from-facts.js';
 import { preview } from '../errors/preview.js';
 import { COMPUTED, type Batch } from './batch.js';
 import { nullColumn } from './null-column.js';
@@ -26,9 +27,15 @@ function widerType(a: DataType, b: DataType): DataType | undefined {
   return children.every((child, i) => child === a.children[i]) ? a : withChildren(a, children);
 }
 
+const twoTypes: Message<'TYPE_CHANGED', { before: DataType; after: DataType }> = ({
+  column,
+  before,
+  after,
+}) =>
+  `The formula ${preview(column)} gave ${typeName(before)} in earlier rows and ${typeName(after)} in later ones. Declare its return type, or set its returns option.`;
+
 export function typeChanged(column: string, before: DataType, after: DataType): DataError {
-  const message = `The formula ${preview(column)} gave ${typeName(before)} in earlier rows and ${typeName(after)} in later ones. Declare its return type, or set its returns option.`;
-  return new DataError('TYPE_CHANGED', message, { column });
+  return dataError('TYPE_CHANGED', { column, before, after }, twoTypes);
 }
 
 /** Fields that hold the batch as well as what `fields` held. One that need not change stays the same object. */

@@ -3,9 +3,12 @@ import { mention } from '../bind/problems.js';
 import { isDecimal } from '../columns/exact-decimal.js';
 import { CellFault, UNTYPED_NULL, ValueFault } from '../columns/faults.js';
 import { DataError, UdfError, type Warning } from '../errors/errors.js';
+import type { Facts, Refused } from '../errors/facts.js';
+import { dataError, udfError, warningOf, type Message } from '../errors/from-facts.js';
 import { isObject } from '../errors/option-rules.js';
 import { escapeControls, preview } from '../errors/preview.js';
 import { paramText } from '../udf/param-text.js';
+import type { ParamRecord } from '../udf/record.js';
 import type { Context, OnFailure } from './context.js';
 import type { Cell, Stage } from './stages.js';
 
@@ -39,13 +42,11 @@ export class FailureTally {
   }
 }
 
-export function failedRowsWarning({ formula, count, first }: FailedRows): Warning {
-  const rows = count === 1 ? '1 row, which is' : `${count} rows, which are`;
-  return {
-    code: 'ROWS_FAILED',
-    message: `${formula} failed on ${rows} null. The first failure:\n${first}`,
-    count,
-  };
+const rowsFailed: Message<'ROWS_FAILED'> = ({ formula, count, first }) =>
+  `${formula} failed on ${count === 1 ? '1 row, which is' : `${count} rows, which are`} null. The first failure:\n${first}`;
+
+export function failedRowsWarning(failed: FailedRows): Warning {
+  return { ...warningOf('ROWS_FAILED', failed, rowsFailed), count: failed.count };
 }
 
 export const isPromise = (value: unknown): value is PromiseLike<unknown> =>
@@ -58,18 +59,42 @@ function isFatal(error: unknown): boolean {
     : error instanceof ValueFault && isPromise(error.value);
 }
 
-export function cellError(
-  step: Step,
-  { input, source }: Cell,
-  row: number | undefined,
-  fault: CellFault,
-): DataError {
-  const message = `${stepLabel(step)} cannot run${row === undefined ? '' : ` on row ${row}`}\n  ${paramText(input.param)}   ${mention(source)} ${fault.message}.\n${fault.fix}`;
-  return new DataError(fault.code, message, { column: source.name, row });
+interface CellFacts extends Refused {
+  readonly label: string;
+  readonly row: number | undefined;
+  readonly param: ParamRecord;
+  readonly source: Cell['source'];
 }
 
+const cannotRun = ({ label, row, param, source, problem, fix }: CellFacts) =>
+  `${label} cannot run${row === undefined ? '' : ` on row ${row}`}\n  ${paramText(param)}   ${mention(source)} ${problem}.\n${fix}`;
+
+export function cellError(
+  step: Step,
+  { input: { param }, source }: Cell,
+  row: number | undefined,
+  { code, message: problem, fix }: CellFault,
+): DataError {
+  const place = { label: stepLabel(step), column: source.name, row };
+  return dataError(code, { ...place, param, source, problem, fix }, cannotRun);
+}
+
+type Call = Facts['RESULT_MISMATCH']['call'];
+
+const failedOn = ({ label, isGroup }: Call, row: number | undefined) =>
+  `${label} failed${row === undefined ? '' : ` on ${isGroup ? 'the group of ' : ''}row ${row}`}`;
+
+const calledWith = ({ shown }: Call) => (shown.length > 0 ? `\n  called with ${shown.join(', ')}` : '');
+
+const threw: Message<'UDF_THREW'> = ({ call, row, cause }) =>
+  `${failedOn(call, row)}: ${thrownText(cause)}${calledWith(call)}\nHandle that case in the function: it may return null where there is no answer.`;
+const gavePromise: Message<'ASYNC_UDF', { call: Call; row?: number }> = ({ call, row }) =>
+  `${failedOn(call, row)}: it returned a promise.\nDeclare the function async, and use await df.deriveAsync(…), scan or autoudf run.`;
+const gaveMisfit: Message<'RESULT_MISMATCH'> = ({ call, row, problem, fix }) =>
+  `${failedOn(call, row)}: its result ${problem}.${calledWith(call)}\n${fix}`;
+
 /** For a function that threw, or whose result its column cannot hold. */
-export function udfError(
+export function callError(
   step: Step,
   row: number | undefined,
   error: unknown,
@@ -78,31 +103,22 @@ export function udfError(
   const entries = step.inputs
     .filter(({ role }) => !role)
     .map(({ param }, i) => [param.name, values[i]] as const);
-  const failure = { formula: step.name, row, args: Object.fromEntries(entries) };
-  const shown = entries.map(
-    ([name, value]) => `${name} = ${value === undefined ? 'undefined' : preview(value)}`,
-  );
-  const head = `${stepLabel(step)} failed${row === undefined ? '' : ` on ${step.mode === 'series' && !(error instanceof ValueFault) ? 'the group of ' : ''}row ${row}`}`;
-  const called = shown.length > 0 ? `\n  called with ${shown.join(', ')}` : '';
-  if (!(error instanceof ValueFault)) {
-    const fix = 'Handle that case in the function: it may return null where there is no answer.';
-    return new UdfError('UDF_THREW', `${head}: ${thrownText(error)}${called}\n${fix}`, {
-      ...failure,
-      cause: error,
-    });
-  }
+  const shown = entries.map(([name, value]) => `${name} = ${preview(value)}`);
+  const isGroup = step.mode === 'series' && !(error instanceof ValueFault);
+  const call = { label: stepLabel(step), isGroup, shown };
+  const facts = { formula: step.name, row, args: Object.fromEntries(entries), call };
+  if (!(error instanceof ValueFault)) return udfError('UDF_THREW', { ...facts, cause: error }, threw);
   if (isPromise(error.value)) {
     // Nobody else holds this promise, and its rejection would end the process after the real error.
     error.value.then(undefined, () => {});
-    const fix = 'Declare the function async, and use await df.deriveAsync(…), scan or autoudf run.';
-    return new UdfError('ASYNC_UDF', `${head}: it returned a promise.\n${fix}`, failure);
+    return udfError('ASYNC_UDF', facts, gavePromise);
   }
   const fix =
     error.fix ??
     (isDecimal(error.value)
       ? "It is a Decimal. Store it as one, with returns: 'decimal(38,18)' or the like, or convert it: toNumber(), toFixed()."
       : 'Return values of one type, or null; the returns option sets the type of the column.');
-  return new UdfError('RESULT_MISMATCH', `${head}: its result ${error.message}.${called}\n${fix}`, failure);
+  return udfError('RESULT_MISMATCH', { ...facts, problem: error.message, fix }, gaveMisfit);
 }
 
 export const thrownText = (error: unknown): string =>
@@ -124,7 +140,7 @@ export function failureHandler(stage: Stage, { onFailure }: Pick<Context, 'onFai
     const describe = () =>
       error instanceof CellFault
         ? cellError(step, cells[cell], row, error)
-        : udfError(step, row, error, args);
+        : callError(step, row, error, args);
     if (!onFailure || isFatal(error)) throw describe();
     onFailure(
       index,

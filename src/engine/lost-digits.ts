@@ -8,6 +8,7 @@ import { notesOf } from '../columns/type-notes.js';
 import { losesDigits } from '../columns/types/decimal.js';
 import { mentions, partsOf, type ValueType } from '../columns/value-type.js';
 import type { Warning } from '../errors/errors.js';
+import { warningOf, type Message } from '../errors/from-facts.js';
 import { paramText } from '../udf/param-text.js';
 import type { Context } from './context.js';
 import type { Stage } from './stages.js';
@@ -68,8 +69,10 @@ export function lossOf(
     : undefined;
 }
 
+const digitsLost: Message<'DIGITS_LOST'> = ({ label, param, loss }) => `${label}: ${param} ${loss}`;
+
 export function lossWarning(step: Step, { param }: Input, loss: string): Warning {
-  return { code: 'DIGITS_LOST', message: `${stepLabel(step)}: ${paramText(param)} ${loss}` };
+  return warningOf('DIGITS_LOST', { label: stepLabel(step), param: paramText(param), loss }, digitsLost);
 }
 
 /** Warns where digits do not survive the way from a decimal to a number, or from a float to a Decimal. */

@@ -6,7 +6,8 @@ import { printerOf } from '../columns/print-cells.js';
 import { typeName } from '../columns/type-names.js';
 import { unscaledDecimal } from '../columns/types/decimal.js';
 import { toValues } from '../columns/values.js';
-import { BindError, type Warning } from '../errors/errors.js';
+import type { Warning } from '../errors/errors.js';
+import { bindError } from '../errors/from-facts.js';
 import { preview } from '../errors/preview.js';
 import { textOrderDoubt } from './text-order.js';
 
@@ -74,8 +75,8 @@ export function sortKeys(
   const [{ type }] = chunks;
   const keys = (isOrdered(type) && categoryKeys(name, chunks, warn)) || valueKeys(name, chunks);
   if (!keys) {
-    const message = `Cannot order by ${preview(name)}, which is ${typeName(type)}. Derive a number, a date or text from it first.`;
-    throw new BindError('TYPE_MISMATCH', message);
+    const problem = `Cannot order by ${preview(name)}, which is ${typeName(type)}. Derive a number, a date or text from it first.`;
+    throw bindError('TYPE_MISMATCH', { problem });
   }
   const doubt = textOrderDoubt(label, name, keys);
   if (doubt) warn(doubt);

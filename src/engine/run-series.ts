@@ -16,9 +16,9 @@ import { retype } from '../columns/type-tree.js';
 import { isSequence } from '../columns/types/list.js';
 import type { ValueType } from '../columns/value-type.js';
 import { countCells, eachValue, fromValues, splitData, toValues } from '../columns/values.js';
-import { UdfError } from '../errors/errors.js';
+import { udfError, warningOf, type Message } from '../errors/from-facts.js';
 import type { Context } from './context.js';
-import { udfError } from './failures.js';
+import { callError } from './failures.js';
 import { groupRows } from './group-rows.js';
 import { argumentsOf } from './loop/interpret.js';
 import { groupKeys, sortKeys } from './row-keys.js';
@@ -75,20 +75,26 @@ function call(
   try {
     return { result: Reflect.apply(fn, self, argumentsOf(task.step, args)), args };
   } catch (error) {
-    throw udfError(task.step, row, error, args);
+    throw callError(task.step, row, error, args);
   }
 }
+
+const wrongLength: Message<'LENGTH_MISMATCH', { label: string }> = ({ label, length, rows }) =>
+  `${label} returned ${length} values for ${rows} rows. Return one for each row, or a single value.`;
 
 /** The chunks of a returned Series, once the result is known to suit this many rows. */
 function checkedChunks(step: Step, { result, args }: Called, rows: number, context: Context) {
   const chunks = context.series.unwrap(result);
   const length = chunks ? countCells(chunks) : isSequence(result) ? result.length : rows;
   if (length !== rows) {
-    const message = `${stepLabel(step)} returned ${length} values for ${rows} rows. Return one for each row, or a single value.`;
-    throw new UdfError('LENGTH_MISMATCH', message, {
+    const facts = {
       formula: step.name,
-      args: udfError(step, undefined, null, args).args,
-    });
+      args: callError(step, undefined, null, args).args,
+      label: stepLabel(step),
+      length,
+      rows,
+    };
+    throw udfError('LENGTH_MISMATCH', facts, wrongLength);
   }
   if (chunks && !isReadable(chunks[0].type)) {
     const fault = new ValueFault(
@@ -96,7 +102,7 @@ function checkedChunks(step: Step, { result, args }: Called, rows: number, conte
       `holds ${typeName(chunks[0].type)}, which a formula cannot give`,
       'Return a Series of another type.',
     );
-    throw udfError(step, undefined, fault, args);
+    throw callError(step, undefined, fault, args);
   }
   return chunks;
 }
@@ -118,7 +124,7 @@ function fill(
   try {
     for (; i < rows; i++) builder.set(start + i, cells ? cells[i] : result);
   } catch (error) {
-    throw udfError(step, rowAt(start + i), error, args);
+    throw callError(step, rowAt(start + i), error, args);
   }
 }
 
@@ -138,13 +144,15 @@ function runWhole(task: Task, context: Context, columns: ReadonlyMap<Cell, reado
   return builder.finish(context.rows);
 }
 
+const ungrouped: Message<'UNGROUPED_SERIES'> = ({ label, param }) =>
+  `${label}: ${param} is given a Series with a cell for each row, which over neither groups nor orders. Add it to the table with withColumn first.`;
+
 /** A constant goes whole to every group, which is no use for one that has a cell for each row. */
 function warnOfUngrouped({ step }: Task, { binding, series, rows, warn }: Context): void {
   for (const { param, source } of step.inputs) {
     const chunks = source.kind === 'constant' && series.unwrap(binding.constants[source.index]);
     if (!chunks || countCells(chunks) !== rows) continue;
-    const message = `${stepLabel(step)}: ${param.name} is given a Series with a cell for each row, which over neither groups nor orders. Add it to the table with withColumn first.`;
-    warn?.({ code: 'UNGROUPED_SERIES', message });
+    warn?.(warningOf('UNGROUPED_SERIES', { label: stepLabel(step), param: param.name }, ungrouped));
   }
 }
 

@@ -89,8 +89,8 @@ export class DataError extends AutoUdfError {
 }
 
 /** A call or a flag was used wrongly, whatever the data. The command exits with 2 on this code. */
-export function usageError(message: string): AutoUdfError {
-  return new AutoUdfError('INVALID_USAGE', message);
+export function usageError(problem: string): AutoUdfError {
+  return new AutoUdfError('INVALID_USAGE', problem);
 }
 
 /** Something worth a look that does not stop the job. */

@@ -3,6 +3,40 @@ export interface Stated {
   problem: string;
 }
 
+interface InFile {
+  file: string;
+}
+
+interface InColumn extends InFile {
+  column: string;
+}
+
+interface AtLine extends InFile {
+  line: number;
+  column?: string;
+}
+
+interface AtSheetCell {
+  /** `sheet` names the file too, and `cell` is an address such as B7. */
+  at: { sheet: string; cell: string; column: string };
+}
+
+/** `label` names the formula, with its place in the source. */
+interface OfFormula {
+  label: string;
+}
+
+/** A problem that is told within a longer message. */
+export interface Refused extends Stated {
+  fix: string;
+}
+
+interface OfCall {
+  /** `shown` has each argument as `name = value`. A Series UDF under `over` fails on a row's group. */
+  call: OfFormula & { shown: readonly string[]; isGroup: boolean };
+  row?: number;
+}
+
 interface FileFailure {
   file: string;
   cause: unknown;
@@ -13,20 +47,20 @@ export interface Facts {
   // Binding
   UNBOUND_PARAMETER: Stated;
   AMBIGUOUS_NAME: Stated;
-  UNKNOWN_COLUMN: Stated;
+  UNKNOWN_COLUMN: { column: string };
   UNKNOWN_FORMULA: Stated;
   TYPE_MISMATCH: Stated;
   CYCLE: Stated;
   NOT_A_UDF: Stated;
   NO_FORMULAS: Stated;
   DUPLICATE_FORMULA: Stated;
-  DUPLICATE_COLUMN: Stated;
-  ASYNC_UDF: Stated;
+  DUPLICATE_COLUMN: { column?: string };
+  ASYNC_UDF: { formula: string };
   NEEDS_WHOLE_COLUMN: Stated;
   UNKNOWN_OUTPUT_TYPE: Stated;
-  UNRELIABLE_NAMES: Stated;
-  PARAMS_MISMATCH: Stated;
-  RECORD_TOO_NEW: Stated;
+  UNRELIABLE_NAMES: Refused;
+  PARAMS_MISMATCH: Refused;
+  RECORD_TOO_NEW: Refused;
   NEAR_MISS: Stated;
   UNUSED_ARGUMENT: Stated;
   SIMILAR_COLUMN: Stated;
@@ -42,78 +76,78 @@ export interface Facts {
   LOCAL_TIME: Stated;
 
   // Running
-  UDF_THREW: Stated;
-  RESULT_MISMATCH: Stated;
-  LENGTH_MISMATCH: Stated;
+  UDF_THREW: OfCall & { cause: unknown };
+  RESULT_MISMATCH: OfCall & Refused;
+  LENGTH_MISMATCH: { length: number; rows: number };
   UNTYPED_NULL: Stated;
   UNSAFE_INTEGER: Stated;
   INVALID_TEXT: Stated;
   DATE_OUT_OF_RANGE: Stated;
   DUPLICATE_KEY: Stated;
-  DIVISION_BY_ZERO: Stated;
-  TYPE_CHANGED: Stated;
+  DIVISION_BY_ZERO: { operator: string; zero: number | bigint; row: number };
+  TYPE_CHANGED: { column?: string };
   UNSUPPORTED_TYPE: Stated;
   LIMIT_EXCEEDED: Stated;
   INVALID_USAGE: Stated;
   INTERNAL: Stated;
-  DIGITS_LOST: Stated;
-  UNGROUPED_SERIES: Stated;
-  TEXT_ORDER: Stated;
-  KEYS_MERGED: Stated;
-  ROWS_FAILED: Stated;
+  DIGITS_LOST: OfFormula & { param: string; loss: string };
+  UNGROUPED_SERIES: OfFormula & { param: string };
+  TEXT_ORDER: OfFormula & { column: string; pair: readonly unknown[] };
+  KEYS_MERGED: { column: string; pair: readonly string[] };
+  ROWS_FAILED: { formula: string; count: number; first: string };
 
   // The command
   COMPILE_FAILED: Stated;
-  LOAD_FAILED: Stated;
-  WORKER_FAILED: Stated;
+  LOAD_FAILED: { place: string; cause: unknown };
+  WORKER_FAILED: { cause: unknown };
   GIT_FAILED: Stated;
-  THREADS_UNUSED: Stated;
+  THREADS_UNUSED: { obstacle: string };
 
   // Files
   FILE_NOT_FOUND: FileFailure;
-  READ_FAILED: { file: string };
+  READ_FAILED: InFile;
   WRITE_FAILED: FileFailure;
   UNSUPPORTED_FORMAT: Stated;
-  WRONG_FORMAT: Stated;
-  TRUNCATED_FILE: { file: string; evidence: string };
+  WRONG_FORMAT: InFile;
+  TRUNCATED_FILE: InFile;
   DAMAGED_FILE: { file: string; format: string; cause: unknown };
-  INVALID_JSON: Stated;
-  EMPTY_FILE: Stated;
-  INVALID_CELL: Stated;
-  AMBIGUOUS_NUMBER: Stated;
-  AMBIGUOUS_DATE: Stated;
-  AMBIGUOUS_DELIMITER: Stated;
-  INVALID_ENCODING: Stated;
-  RAGGED_ROW: Stated;
-  UNCLOSED_QUOTE: Stated;
-  INVALID_QUOTE: Stated;
-  UNREADABLE_TYPE: Stated;
-  ROW_TOO_LONG: Stated;
-  TOO_MANY_COLUMNS: Stated;
-  TITLE_ROW: Stated;
-  UNITS_ROW: Stated;
-  TOTALS_ROW: Stated;
-  REPEATED_HEADER: Stated;
-  NO_HEADER: Stated;
-  HEADER_AS_DATA: Stated;
-  MERGED_ROWS: Stated;
-  COLUMN_KEPT_AS_TEXT: Stated;
-  MIXED_DECIMAL_MARKS: Stated;
-  AMBIGUOUS_SHEET: Stated;
-  UNKNOWN_SHEET: Stated;
-  FORMULA_WITHOUT_VALUE: Stated;
-  FORMULA_NOT_CALCULATED: Stated;
-  ERROR_CELL: Stated;
-  MERGED_CELLS: Stated;
-  WRITTEN_AS_TEXT: Stated;
-  CONTROL_CHARACTER: Stated;
-  WOULD_LOSE_SHEETS: Stated;
+  INVALID_JSON: AtLine;
+  EMPTY_FILE: InFile;
+  INVALID_CELL: AtLine & { isOneCell?: boolean };
+  AMBIGUOUS_NUMBER: { column?: string };
+  AMBIGUOUS_DATE: InFile;
+  AMBIGUOUS_DELIMITER: AtLine;
+  INVALID_ENCODING: InFile;
+  RAGGED_ROW: AtLine;
+  UNCLOSED_QUOTE: AtLine;
+  INVALID_QUOTE: AtLine;
+  UNREADABLE_TYPE: InColumn & { type: string };
+  ROW_TOO_LONG: AtLine;
+  TOO_MANY_COLUMNS: AtLine;
+  TITLE_ROW: AtLine;
+  UNITS_ROW: AtLine;
+  TOTALS_ROW: AtLine;
+  REPEATED_HEADER: AtLine;
+  NO_HEADER: AtLine;
+  HEADER_AS_DATA: AtLine;
+  MERGED_ROWS: AtLine;
+  COLUMN_KEPT_AS_TEXT: InFile & { column?: string };
+  MIXED_DECIMAL_MARKS: { column: string };
+  AMBIGUOUS_SHEET: InFile & { sheets: readonly { name: string; hidden: boolean }[] };
+  UNKNOWN_SHEET: Facts['AMBIGUOUS_SHEET'] & { name: string };
+  FORMULA_WITHOUT_VALUE: AtSheetCell & { nullValues: readonly string[] };
+  FORMULA_NOT_CALCULATED: AtSheetCell;
+  ERROR_CELL: AtSheetCell & { text: string; nullValues: readonly string[] };
+  MERGED_CELLS: { sheet: string; range: string; count: number };
+  WRITTEN_AS_TEXT: InColumn & { cell: string; text: string; limit: string };
+  CONTROL_CHARACTER: InColumn & { cell: string; text: string };
+  WOULD_LOSE_SHEETS: InFile & { sheets: number };
   METADATA_LOST: Stated;
   NANOSECONDS_DROPPED: Stated;
-  REJECTS_COUNTED: Stated;
-  FILES_SKIPPED: Stated;
-  COLUMNS_DIFFER: Stated;
-  FOLDER_DISAGREES: Stated;
+  REJECTS_COUNTED: { series: string; count: number };
+  FILES_SKIPPED: { why: string; files: readonly string[] };
+  COLUMNS_DIFFER: InFile & { names: readonly string[]; count: number };
+  FOLDER_DISAGREES: InColumn & { own: string; value: string };
 
   // SQL
   SQL_FAILED: Stated;
@@ -154,3 +188,6 @@ export interface Facts {
  * const harmless: ErrorCode[] = ['NO_HEADER', 'TOTALS_ROW'];
  */
 export type ErrorCode = keyof Facts;
+
+/** The codes that need no more than these facts. */
+export type CodeFor<Known> = { [Code in ErrorCode]: Known extends Facts[Code] ? Code : never }[ErrorCode];

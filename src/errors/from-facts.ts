@@ -19,70 +19,78 @@ interface Account {
 }
 
 /** Kept apart from the errors and warnings, whose fields are public. */
-const accounts = new WeakMap<Warning, Account>();
+const accounts = new WeakMap<object, Account>();
 
 const stated = ({ problem }: Stated) => problem;
 
 const textOf = ({ facts, message, prefaces = [], postscript = '' }: Account) =>
   prefaces.join('') + message(facts as never) + postscript;
 
-function made<T extends Warning>(
-  [facts, message = stated]: [object, Account['message']?],
-  create: (text: string) => T,
-): T {
-  const report = create(textOf({ facts, message }));
-  accounts.set(report, { facts, message });
+function made<T extends Warning>(account: Account, create: (text: string) => T): T {
+  const report = create(textOf(account));
+  accounts.set(report, account);
   return report;
 }
 
-export function warning<Code extends ErrorCode, Own extends Facts[Code]>(
+const worded = ([facts, message = stated]: [object, Account['message']?]): Account => ({ facts, message });
+
+export function warningOf<Code extends ErrorCode, Own extends Facts[Code]>(
   code: Code,
-  ...worded: Worded<Code, Own>
+  ...args: Worded<Code, Own>
 ): Warning {
-  return made(worded, (message) => ({ code, message }));
+  return made(worded(args), (message) => ({ code, message }));
 }
 
 /** The fact `cause` becomes the error's. */
 export function autoUdfError<Code extends ErrorCode, Own extends Facts[Code]>(
   code: Code,
-  ...worded: Worded<Code, Own, ErrorOptions>
+  ...args: Worded<Code, Own, ErrorOptions>
 ): AutoUdfError {
-  return made(worded, (text) => new AutoUdfError(code, text, worded[0] as ErrorOptions));
+  return made(worded(args), (text) => new AutoUdfError(code, text, args[0] as ErrorOptions));
 }
 
 export function bindError<Code extends ErrorCode, Own extends Facts[Code]>(
   code: Code,
-  ...worded: Worded<Code, Own>
+  ...args: Worded<Code, Own>
 ): BindError {
-  return made(worded, (text) => new BindError(code, text));
+  return made(worded(args), (text) => new BindError(code, text));
 }
 
 /** The facts `file`, `line`, `row`, `column` and `cause` become the error's fields. */
 export function dataError<Code extends ErrorCode, Own extends Facts[Code] & DataPlace>(
   code: Code,
-  ...worded: Worded<Code, Own, DataPlace>
+  ...args: Worded<Code, Own, DataPlace>
 ): DataError {
-  return made(worded, (text) => new DataError(code, text, worded[0]));
+  return made(worded(args), (text) => new DataError(code, text, args[0]));
 }
 
 export function udfError<Code extends ErrorCode, Own extends Facts[Code] & UdfFailure>(
   code: Code,
-  ...worded: Worded<Code, Own, UdfFailure>
+  ...args: Worded<Code, Own, UdfFailure>
 ): UdfError {
-  return made(worded, (text) => new UdfError(code, text, worded[0]));
+  return made(worded(args), (text) => new UdfError(code, text, args[0]));
 }
 
 /** An error that came from a worker, or from a public constructor, has only its message. */
-const accountOf = (report: Warning): Account =>
+const accountOf = (report: { readonly message: string }): Account =>
   accounts.get(report) ?? { facts: { problem: report.message }, message: stated };
 
-/** The facts of an error that has this code. */
-export function factsOf<Code extends ErrorCode>(error: unknown, code: Code): Facts[Code] | undefined {
-  if (!(error instanceof AutoUdfError) || error.code !== code) return undefined;
-  return accounts.get(error)?.facts as Facts[Code] | undefined;
+/** The facts of an error or a warning, if it has this code. */
+export function factsOf<Code extends ErrorCode>(report: Warning, code: Code): Facts[Code] | undefined {
+  return report.code === code ? (accounts.get(report)?.facts as Facts[Code] | undefined) : undefined;
 }
 
-function retell(error: AutoUdfError, change: (account: Account) => Partial<Account>): void {
+/** Another error or warning, whose message is made as this one's was, but with some facts changed. */
+export function remade<T extends Warning>(report: Warning, changes: object, create: (text: string) => T): T {
+  const account = accountOf(report);
+  return made({ ...account, facts: { ...account.facts, ...changes } }, create);
+}
+
+export function asWarning(report: Warning, changes = {}): Warning {
+  return remade(report, changes, (message) => ({ code: report.code, message }));
+}
+
+function amend(error: Error, change: (account: Account) => Partial<Account>): void {
   const before = accountOf(error);
   const account = { ...before, ...change(before) };
   accounts.set(error, account);
@@ -90,18 +98,18 @@ function retell(error: AutoUdfError, change: (account: Account) => Partial<Accou
 }
 
 /** Says first where the error arose, as in `In the old formulas: `. A preface is said only once. */
-export function addPreface(error: AutoUdfError, preface: string): void {
-  retell(error, ({ prefaces = [] }) =>
+export function addPreface(error: Error, preface: string): void {
+  amend(error, ({ prefaces = [] }) =>
     prefaces.includes(preface) ? {} : { prefaces: [preface, ...prefaces] },
   );
 }
 
 /** Says on a last line what only a caller knows. */
-export function addPostscript(error: AutoUdfError, line: string): void {
-  retell(error, ({ postscript = '' }) => ({ postscript: `${postscript}\n${line}` }));
+export function addPostscript(error: Error, line: string): void {
+  amend(error, ({ postscript = '' }) => ({ postscript: `${postscript}\n${line}` }));
 }
 
 /** Corrects the row of an error, in its field and in its message. */
 export function setRow(error: AutoUdfError, row: number | undefined): void {
-  retell(Object.assign(error, { row }), ({ facts }) => ({ facts: { ...facts, row } }));
+  amend(Object.assign(error, { row }), ({ facts }) => ({ facts: { ...facts, row } }));
 }

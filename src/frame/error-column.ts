@@ -2,19 +2,19 @@ import type { Data, Field } from 'apache-arrow';
 import { COMPUTED, countRows, type Batches } from '../columns/batch.js';
 import { familyOf, SCALAR_TYPES } from '../columns/families.js';
 import { fromValues, splitData, toValues } from '../columns/values.js';
-import { BindError } from '../errors/errors.js';
+import { bindError, type Message } from '../errors/from-facts.js';
 import { preview } from '../errors/preview.js';
 
 const isReasons = ({ type, metadata }: Field) =>
   metadata.get(COMPUTED) === 'errors' && familyOf(type) === 'string';
 
+const nameTaken: Message<'DUPLICATE_COLUMN'> = ({ column }) =>
+  `There is a column or formula called ${preview(column)} already. Give the error column another name.`;
+
 /** An error column may go on from an earlier step's, but must not take the place of data. */
 export function checkErrorColumn(name: string, fields: readonly Field[], outputs: readonly string[]): void {
   if (!outputs.includes(name) && fields.every((field) => field.name !== name || isReasons(field))) return;
-  throw new BindError(
-    'DUPLICATE_COLUMN',
-    `There is a column or formula called ${preview(name)} already. Give the error column another name.`,
-  );
+  throw bindError('DUPLICATE_COLUMN', { column: name }, nameTaken);
 }
 
 /** Why rows failed, gathered during one run of a plan. */

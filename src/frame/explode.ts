@@ -5,7 +5,7 @@ import { familyOf } from '../columns/families.js';
 import { offsetsOf } from '../columns/offsets.js';
 import { take } from '../columns/take.js';
 import { typeName } from '../columns/type-names.js';
-import { DataError } from '../errors/errors.js';
+import { dataError } from '../errors/from-facts.js';
 import { preview } from '../errors/preview.js';
 import { columnIndex, refuseRepeats } from './pick-columns.js';
 import type { Extended, Without } from './row-types.js';
@@ -42,8 +42,8 @@ export function explode(batches: Batches, name: string): Batches {
   const family = familyOf(type);
   if (family === 'null') return batches;
   if ((family !== 'list' && family !== 'map') || !type.children) {
-    const message = `explode takes a list or map column, but ${preview(name)} is ${typeName(type)}. Derive a list from it first.`;
-    throw new DataError('TYPE_MISMATCH', message, { column: name });
+    const problem = `explode takes a list or map column, but ${preview(name)} is ${typeName(type)}. Derive a list from it first.`;
+    throw dataError('TYPE_MISMATCH', { column: name, problem });
   }
   const partsOf = ({ children }: Data) => (family === 'map' ? children[0].children : children);
   const names = family === 'map' ? ['key', 'value'] : [name];

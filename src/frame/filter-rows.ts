@@ -5,7 +5,7 @@ import { isSet, rebaseBits, validityOf } from '../columns/bitmap.js';
 import { familyOf } from '../columns/families.js';
 import { take } from '../columns/take.js';
 import { typeName } from '../columns/type-names.js';
-import { BindError } from '../errors/errors.js';
+import { bindError } from '../errors/from-facts.js';
 
 /** Throws unless the plan's one output is boolean, by its declared type or by the one given. */
 export function requireBoolean(
@@ -13,8 +13,8 @@ export function requireBoolean(
   type: DataType | undefined = steps[outputs[0]].type,
 ): void {
   if (!type || ['boolean', 'null'].includes(familyOf(type))) return;
-  const message = `A filter must return true or false, but ${stepLabel(steps[outputs[0]])} gives ${typeName(type)}. Return a comparison.`;
-  throw new BindError('TYPE_MISMATCH', message);
+  const problem = `A filter must return true or false, but ${stepLabel(steps[outputs[0]])} gives ${typeName(type)}. Return a comparison.`;
+  throw bindError('TYPE_MISMATCH', { problem });
 }
 
 function trueRows(flags: Data): Int32Array {

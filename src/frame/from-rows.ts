@@ -5,7 +5,7 @@ import type { Builder } from '../columns/builder.js';
 import { SCALAR_TYPES } from '../columns/families.js';
 import { Float64Builder } from '../columns/types/number.js';
 import { fromValues, placed } from '../columns/values.js';
-import { DataError } from '../errors/errors.js';
+import { dataError } from '../errors/from-facts.js';
 import { isObject } from '../errors/option-rules.js';
 import { preview } from '../errors/preview.js';
 import { gettersOf } from '../udf/getters.js';
@@ -87,7 +87,8 @@ class RowReader {
 
   #meet(object: unknown, row: number): void {
     if (!isObject(object) || Symbol.iterator in object) {
-      throw new DataError('TYPE_MISMATCH', `Row ${row} must be an object, not ${preview(object)}.`, { row });
+      const problem = `Row ${row} must be an object, not ${preview(object)}.`;
+      throw dataError('TYPE_MISMATCH', { row, problem });
     }
     const prototype = (this.#prototype = Object.getPrototypeOf(object) as object | null);
     this.prototypes.add(prototype);

@@ -4,7 +4,8 @@ import { adoptData, batchesOfTable, isArrowTable } from '../columns/arrow-table.
 import { COMPUTED, countRows, type Batch, type Batches } from '../columns/batch.js';
 import { isSequence } from '../columns/types/list.js';
 import { countCells, fromValues } from '../columns/values.js';
-import { DataError, usageError } from '../errors/errors.js';
+import { usageError } from '../errors/errors.js';
+import { dataError, type Message } from '../errors/from-facts.js';
 import { isObject } from '../errors/option-rules.js';
 import { isPlainObject, preview } from '../errors/preview.js';
 import { fromRows } from './from-rows.js';
@@ -38,14 +39,22 @@ export function chunksFrom(name: string, values: unknown): readonly Data[] {
     : makeVector(values as Float64Array).data;
 }
 
+const unevenColumns: Message<'LENGTH_MISMATCH', { column: string; first: string }> = ({
+  column,
+  length,
+  first,
+  rows,
+}) =>
+  `Columns differ in length: ${preview(first)} has ${rows} values and ${preview(column)} has ${length}. Fill the shorter with nulls.`;
+
 /** Columns of one length as batches, cut wherever any of them has a chunk boundary. Nothing is copied. */
 export function alignColumns(fields: readonly Field[], columns: readonly (readonly Data[])[]): Batches {
   const rows = countCells(columns[0] ?? []);
   const odd = columns.findIndex((chunks) => countCells(chunks) !== rows);
   if (odd >= 0) {
     const [first, other] = [fields[0].name, fields[odd].name];
-    const message = `Columns differ in length: ${preview(first)} has ${rows} values and ${preview(other)} has ${countCells(columns[odd])}. Fill the shorter with nulls.`;
-    throw new DataError('LENGTH_MISMATCH', message, { column: other });
+    const facts = { column: other, length: countCells(columns[odd]), first, rows };
+    throw dataError('LENGTH_MISMATCH', facts, unevenColumns);
   }
   if (rows === 0) return [{ fields, length: 0, columns: columns.map((chunks) => chunks[0]) }];
   const cursors = columns.map((chunks) => ({
@@ -79,13 +88,15 @@ function fromColumns(entries: readonly (readonly [string, unknown])[]): Batches 
   );
 }
 
+const unevenWithTable: Message<'LENGTH_MISMATCH', { column: string }> = ({ column, length, rows }) =>
+  `The column ${preview(column)} has ${length} values, and the table has ${rows} rows. Give one for each row.`;
+
 /** The table with one more column, or with that of this name replaced. */
 export function withValues(batches: Batches, name: string, values: unknown): Batches {
   const [chunks, rows] = [chunksFrom(name, values), countRows(batches)];
   const [{ fields: given, metadata }] = batches;
   if (countCells(chunks) !== rows && (given.length > 0 || rows > 0)) {
-    const message = `The column ${preview(name)} has ${countCells(chunks)} values, and the table has ${rows} rows. Give one for each row.`;
-    throw new DataError('LENGTH_MISMATCH', message, { column: name });
+    throw dataError('LENGTH_MISMATCH', { column: name, length: countCells(chunks), rows }, unevenWithTable);
   }
   const at = given.some((field) => field.name === name) ? columnIndex(given, name) : given.length;
   const field = new Field(name, chunks[0].type, true, new Map([[COMPUTED, 'true']]));

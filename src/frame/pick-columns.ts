@@ -1,31 +1,43 @@
 import { Field, type Data } from 'apache-arrow';
 import { nearest } from '../bind/names.js';
 import { COMPUTED, GETTER, pickColumns, REPEATED, type Batches } from '../columns/batch.js';
-import { BindError, usageError } from '../errors/errors.js';
+import { usageError } from '../errors/errors.js';
+import { bindError, type Message } from '../errors/from-facts.js';
 import { listNames, preview } from '../errors/preview.js';
 
 const namesOf = (batches: Batches) => batches[0].fields.map((field) => field.name);
+
+const noSuchColumn: Message<'UNKNOWN_COLUMN', { near?: string; names: readonly string[] }> = ({
+  column,
+  near,
+  names,
+}) =>
+  `There is no column ${preview(column)}.${near === undefined ? '' : ` Did you mean ${preview(near)}?`}\nColumns: ${listNames(names)}`;
 
 /** The position of the one column with exactly this name. */
 export function columnIndex(fields: readonly Field[], name: string): number {
   if (typeof name !== 'string') throw usageError(`A column name is a string, not ${preview(name)}.`);
   const index = fields.findIndex((field) => field.name === name);
   if (index >= 0 && index === fields.findLastIndex((field) => field.name === name)) return index;
-  if (index >= 0) throw new BindError('AMBIGUOUS_NAME', `More than one column is called ${preview(name)}.`);
+  if (index >= 0)
+    throw bindError('AMBIGUOUS_NAME', { problem: `More than one column is called ${preview(name)}.` });
   const [near] = nearest(name, fields);
-  const hint = near ? ` Did you mean ${preview(near.name)}?` : '';
-  const names = listNames(fields.map((field) => field.name));
-  throw new BindError('UNKNOWN_COLUMN', `There is no column ${preview(name)}.${hint}\nColumns: ${names}`);
+  const names = fields.map((field) => field.name);
+  throw bindError('UNKNOWN_COLUMN', { column: name, near: near?.name, names }, noSuchColumn);
 }
 
 export function columnChunks(batches: Batches, index: number): Data[] {
   return batches.map((batch) => batch.columns[index]);
 }
 
+const repeatedName: Message<'DUPLICATE_COLUMN', { consequence: string }> = ({ column, consequence }) =>
+  `${consequence} ${preview(column)}.`;
+
 export function refuseRepeats(names: readonly string[], consequence: string): void {
   const seen = new Set<string>();
   const repeated = names.find((name) => seen.has(name) || !seen.add(name));
-  if (repeated !== undefined) throw new BindError('DUPLICATE_COLUMN', `${consequence} ${preview(repeated)}.`);
+  if (repeated !== undefined)
+    throw bindError('DUPLICATE_COLUMN', { column: repeated, consequence }, repeatedName);
 }
 
 export function select(batches: Batches, names: readonly string[]): Batches {

@@ -2,7 +2,7 @@ import { Field, type Data } from 'apache-arrow';
 import { commonField } from '../columns/common-field.js';
 import { CommonOrder } from '../columns/common-order.js';
 import { converted, inCommonType } from '../columns/common-type.js';
-import { DataError } from '../errors/errors.js';
+import { dataError } from '../errors/from-facts.js';
 import { preview } from '../errors/preview.js';
 import { warnOnConsole } from './warner.js';
 
@@ -44,8 +44,9 @@ export function stackColumns(
     admitsPlain: true,
     warn: warnOnConsole,
     refusal: (one, other) =>
-      new DataError('TYPE_MISMATCH', `The column ${preview(name)} is ${one} and ${other}. ${fix}`, {
+      dataError('TYPE_MISMATCH', {
         column: name,
+        problem: `The column ${preview(name)} is ${one} and ${other}. ${fix}`,
       }),
   });
   const conform = (chunk: Data) => order.convert(converted(name, [chunk], field.type)[0], field.type);

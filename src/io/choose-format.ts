@@ -1,5 +1,6 @@
 import { extname } from 'node:path';
-import { DataError, usageError } from '../errors/errors.js';
+import { usageError } from '../errors/errors.js';
+import { dataError, type Message } from '../errors/from-facts.js';
 import { asBuffer } from './bytes.js';
 import { FORMAT_NAMES, type FormatName } from './file-options.js';
 import type { FileFormat } from './format.js';
@@ -90,8 +91,8 @@ export function namedFormat(path: string, asked: FormatName | undefined): Format
   }
   const extension = extensionOf(path);
   if (asked === undefined && SPREADSHEET.test(extension)) {
-    const message = `${path}: ${extension} workbooks are neither read nor written. Use .xlsx or CSV, which every spreadsheet opens and saves.`;
-    throw new DataError('UNSUPPORTED_FORMAT', message, { file: path });
+    const problem = `${path}: ${extension} workbooks are neither read nor written. Use .xlsx or CSV, which every spreadsheet opens and saves.`;
+    throw dataError('UNSUPPORTED_FORMAT', { file: path, problem });
   }
   return asked ?? EXTENSIONS.get(extension);
 }
@@ -106,14 +107,23 @@ export function outputFormat(path: string, asked: FormatName | undefined): Forma
   const format = namedFormat(path, asked) ?? (path === '-' || path.startsWith('/dev/') ? 'csv' : undefined);
   if (!format) throw unknownFormat(path, '--to');
   if (asked === undefined && extensionOf(path) === '.xlsm')
-    throw new DataError('UNSUPPORTED_FORMAT', `${path}: workbooks with macros are not written. Use .xlsx.`, {
+    throw dataError('UNSUPPORTED_FORMAT', {
       file: path,
+      problem: `${path}: workbooks with macros are not written. Use .xlsx.`,
     });
   if (isBinary(format) && isGzipPath(path)) {
     throw usageError(`${path}: gzip is for the text formats. Leave .gz off the name of a ${format} file.`);
   }
   return format;
 }
+
+const isEmpty: Message<'EMPTY_FILE'> = ({ file }) => `${file} is empty. Check the program that wrote it.`;
+
+const noWorkbook: Message<'WRONG_FORMAT'> = ({ file }) =>
+  `${file} is not an .xlsx workbook. If it is text, rename it, or set the format option (--from csv).`;
+
+const misnamed: Message<'WRONG_FORMAT', { seen: string; named: string }> = ({ file, seen, named }) =>
+  `${file} holds ${seen}, not ${named}. Rename it, or set the format option (--from ${seen}).`;
 
 /** The name decides, and the first bytes must not contradict it. With no telling name, they decide. */
 export function inputFormat(input: OpenInput, asked: FormatName | undefined): FormatName {
@@ -122,12 +132,12 @@ export function inputFormat(input: OpenInput, asked: FormatName | undefined): Fo
   const head = asBuffer(input.head).toString('latin1');
   for (const [magic, what, advice] of FOREIGN_MAGIC) {
     if (!magic.test(head)) continue;
-    throw new DataError('UNSUPPORTED_FORMAT', `${file} is ${what}. ${advice}`, { file });
+    throw dataError('UNSUPPORTED_FORMAT', { file, problem: `${file} is ${what}. ${advice}` });
   }
   if (ZIP.test(head)) {
     if (named === 'xlsx' || (!named && extensionOf(file) === '')) return 'xlsx';
-    const message = `${file} is a zip archive or an .xlsx workbook. Unpack it, or for a workbook set the format option (--from xlsx).`;
-    throw new DataError('UNSUPPORTED_FORMAT', message, { file });
+    const problem = `${file} is a zip archive or an .xlsx workbook. Unpack it, or for a workbook set the format option (--from xlsx).`;
+    throw dataError('UNSUPPORTED_FORMAT', { file, problem });
   }
   const seen = OWN_MAGIC.find(([magic]) => magic.test(head))?.[1];
   if (!named) {
@@ -135,14 +145,11 @@ export function inputFormat(input: OpenInput, asked: FormatName | undefined): Fo
     throw unknownFormat(file, '--from');
   }
   if (named === 'xlsx' && !seen) {
-    if (head === '')
-      throw new DataError('EMPTY_FILE', `${file} is empty. Check the program that wrote it.`, { file });
-    const message = `${file} is not an .xlsx workbook. If it is text, rename it, or set the format option (--from csv).`;
-    throw new DataError('WRONG_FORMAT', message, { file });
+    if (head === '') throw dataError('EMPTY_FILE', { file }, isEmpty);
+    throw dataError('WRONG_FORMAT', { file }, noWorkbook);
   }
   // A header can look like JSON, so a format that was asked for outranks that sign.
   const fits = !seen || seen === named || (seen === 'json' && (named === 'jsonl' || asked !== undefined));
   if (fits) return named;
-  const message = `${file} holds ${seen}, not ${named}. Rename it, or set the format option (--from ${seen}).`;
-  throw new DataError('WRONG_FORMAT', message, { file });
+  throw dataError('WRONG_FORMAT', { file, seen, named }, misnamed);
 }

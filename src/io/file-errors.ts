@@ -30,18 +30,15 @@ const reasonOf = (cause: unknown) =>
 
 const cannotRead: Message<'FILE_NOT_FOUND'> = ({ file, cause }) => `Cannot read ${file}: ${reasonOf(cause)}.`;
 const cannotWrite: Message<'WRITE_FAILED'> = ({ file, cause }) => `Cannot write ${file}: ${reasonOf(cause)}.`;
-const cutShort: Message<'TRUNCATED_FILE'> = ({ file, evidence }) =>
+const cutShort: Message<'TRUNCATED_FILE', { evidence: string }> = ({ file, evidence }) =>
   `${file} is cut short: ${evidence}. Copy or export it again.`;
 const notValid: Message<'DAMAGED_FILE'> = ({ file, format, cause }) =>
   `${file} is not valid ${format}: ${messageOf(cause).replace(/\.$/, '')}. Copy or export it again.`;
 
 export function readFailure(file: string, cause: unknown): AutoUdfError {
   if (cause instanceof AutoUdfError) return cause;
-  return dataError(
-    systemCode(cause) === 'ENOENT' ? 'FILE_NOT_FOUND' : 'READ_FAILED',
-    { file, cause },
-    cannotRead,
-  );
+  const facts = { file, cause };
+  return dataError(systemCode(cause) === 'ENOENT' ? 'FILE_NOT_FOUND' : 'READ_FAILED', facts, cannotRead);
 }
 
 export function writeFailure(file: string, cause: unknown): AutoUdfError {

@@ -2,6 +2,7 @@
 import type { Batches } from '../columns/batch.js';
 import { notesOf } from '../columns/type-notes.js';
 import type { Warning } from '../errors/errors.js';
+import { warningOf, type Message } from '../errors/from-facts.js';
 import { preview } from '../errors/preview.js';
 import type { Derivation } from '../frame/derivation.js';
 import { typeSetting } from '../io/csv/read/settings.js';
@@ -14,6 +15,9 @@ export function keyTest(derivations: readonly Derivation[]): (name: string) => b
   return (name) => keys.find(name).length > 0;
 }
 
+const keysMerged: Message<'KEYS_MERGED'> = ({ column, pair }) =>
+  `The column ${preview(column)} was read as numbers, so ${preview(pair[0])} and ${preview(pair[1])} are one group. To keep them apart, set ${typeSetting(column, 'string')}. If they are the same, set ${typeSetting(column, 'number')}.`;
+
 /** A warning for each key in which the reader saw two spellings of one number. */
 export function mergedKeys(derivation: Derivation, batches: Batches): Warning[] {
   const { fields } = batches[0];
@@ -25,8 +29,7 @@ export function mergedKeys(derivation: Derivation, batches: Batches): Warning[] 
     const pair = twoSpellings(batches, index);
     if (!pair) return [];
     const { name } = fields[index];
-    const message = `The column ${preview(name)} was read as numbers, so ${preview(pair[0])} and ${preview(pair[1])} are one group. To keep them apart, set ${typeSetting(name, 'string')}. If they are the same, set ${typeSetting(name, 'number')}.`;
-    return { code: 'KEYS_MERGED', message };
+    return warningOf('KEYS_MERGED', { column: name, pair }, keysMerged);
   });
 }
 

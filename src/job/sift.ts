@@ -9,6 +9,7 @@ import type { Derivation } from '../frame/derivation.js';
 import { withColumns } from '../frame/pick-columns.js';
 import { SERIES_CODEC } from '../frame/series/series.js';
 import type { Warning } from '../errors/errors.js';
+import { warningOf, type Message } from '../errors/from-facts.js';
 import { phasesOf } from './phases.js';
 import { renumbered } from './row-errors.js';
 
@@ -103,10 +104,9 @@ export async function sift(
   return { batches: withColumns(kept, added), failures: failures.sort((a, b) => a.index - b.index) };
 }
 
+const rejectsCounted: Message<'REJECTS_COUNTED'> = ({ series, count }) =>
+  `${count === 1 ? '1 row was' : `${count} rows were`} set aside after the Series UDF ${series} had run, so its results count rows that are not in the output.`;
+
 function countedWarning(series: string, count: number): Warning {
-  const rows = count === 1 ? '1 row was' : `${count} rows were`;
-  return {
-    code: 'REJECTS_COUNTED',
-    message: `${rows} set aside after the Series UDF ${series} had run, so its results count rows that are not in the output.`,
-  };
+  return warningOf('REJECTS_COUNTED', { series, count }, rejectsCounted);
 }

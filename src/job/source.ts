@@ -1,6 +1,7 @@
 import { Field, Null } from 'apache-arrow';
 import { slicesOf, type Batch } from '../columns/batch.js';
 import { usageError } from '../errors/errors.js';
+import { addPostscript } from '../errors/from-facts.js';
 import { checkOptions, isObject } from '../errors/option-rules.js';
 import { columnIndex } from '../frame/pick-columns.js';
 import { warnOnConsole } from '../frame/warner.js';
@@ -118,7 +119,7 @@ export class Source {
     const own = rowOfError(error);
     if (!this.many || own === undefined || Reflect.get(Object(error), 'file')) return error;
     const { file, row } = this.many.placeOf(filtered ? undefined : own);
-    (error as Error).message += filtered ? `\nThat row is from ${file}.` : `\nThat is row ${row} of ${file}.`;
+    addPostscript(error as Error, filtered ? `That row is from ${file}.` : `That is row ${row} of ${file}.`);
     return error;
   }
 

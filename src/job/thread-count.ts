@@ -1,10 +1,14 @@
 import { availableParallelism } from 'node:os';
 import type { Warning } from '../errors/errors.js';
+import { warningOf, type Message } from '../errors/from-facts.js';
 import type { Derivation } from '../frame/derivation.js';
 import { signatureOf } from '../udf/signature.js';
 
 /** Each thread holds a heap of its own, and one thread reads and writes for them all. */
 const MOST_UNASKED = 4;
+
+const threadsUnused: Message<'THREADS_UNUSED'> = ({ obstacle }) =>
+  `${obstacle}, so this job runs on one thread.`;
 
 /** The most threads that a job may use. Formulas that may keep state between rows are spread only when the user says so. */
 export function threadCount(
@@ -16,8 +20,7 @@ export function threadCount(
     ? 'A Series UDF needs whole columns'
     : derivation.mayAwait() && 'An async UDF has one bound on its calls';
   if (obstacle) {
-    const message = `${obstacle}, so this job runs on one thread.`;
-    if (asked && asked > 1) warn({ code: 'THREADS_UNUSED', message });
+    if (asked && asked > 1) warn(warningOf('THREADS_UNUSED', { obstacle }, threadsUnused));
     return 1;
   }
   if (asked) return asked;

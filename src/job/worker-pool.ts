@@ -1,6 +1,10 @@
 import type { Piscina } from 'piscina';
+import { warningOf, type Message } from '../errors/from-facts.js';
 import { messageOf } from '../io/file-errors.js';
 import type { Outcome, Task } from './tasks.js';
+
+const workerStopped: Message<'WORKER_FAILED'> = ({ cause }) =>
+  `A worker thread stopped (${messageOf(cause)}). Run with --threads 1 to see more.`;
 
 /** Worker threads, which start at once. A failure to start is met by each task. */
 export class WorkerPool {
@@ -29,8 +33,11 @@ export class WorkerPool {
     try {
       return await (await this.pool).run(task, { transferList });
     } catch (error) {
-      const message = `A worker thread stopped (${messageOf(error)}). Run with --threads 1 to see more.`;
-      return { warnings: [], failedRows: [], failure: { code: 'WORKER_FAILED', message } };
+      return {
+        warnings: [],
+        failedRows: [],
+        failure: warningOf('WORKER_FAILED', { cause: error }, workerStopped),
+      };
     }
   }
 

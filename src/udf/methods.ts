@@ -1,5 +1,5 @@
+import { bindError } from '../errors/from-facts.js';
 import { signatureOf } from './signature.js';
-import { BindError } from '../errors/errors.js';
 import { ownMarks, type Mark } from './decorator.js';
 import { definitionOf, replacedBy, type AnyFunction, type Definition } from './definition.js';
 import { parseMethodOrder, parseParams } from './parse-source.js';
@@ -85,11 +85,11 @@ export function markedMethods(target: object): Formula[] {
     const self = isStatic ? classes.at(-1)! : target;
     const fn = Reflect.get(self, key) as AnyFunction;
     if (overrider || takesOtherParams(fn, definition)) {
-      const message = `${(overrider ?? classes.at(-1)!).name}.${key} overrides a UDF but is not marked, so its signature is unknown. Put @udf on it.`;
-      throw new BindError('NOT_A_UDF', message);
+      const problem = `${(overrider ?? classes.at(-1)!).name}.${key} overrides a UDF but is not marked, so its signature is unknown. Put @udf on it.`;
+      throw bindError('NOT_A_UDF', { problem });
     }
     if (typeof fn !== 'function')
-      throw new BindError('NOT_A_UDF', `${key} is marked with @udf, but is no longer a function.`);
+      throw bindError('NOT_A_UDF', { problem: `${key} is marked with @udf, but is no longer a function.` });
     return { name: definition.options.name ?? key, definition: replacedBy(definition, fn), fn, self, key };
   });
 }

@@ -1,6 +1,8 @@
 import { preview } from '../errors/preview.js';
 import { asDeclared, constantFits } from '../columns/declared.js';
-import { BindError, usageError } from '../errors/errors.js';
+import { usageError } from '../errors/errors.js';
+import type { Refused } from '../errors/facts.js';
+import { bindError } from '../errors/from-facts.js';
 import { isObject } from '../errors/option-rules.js';
 import { COLUMN_REFERENCE } from './args.js';
 import { definitionOf, type Definition } from './definition.js';
@@ -9,6 +11,9 @@ import { looseName, NameIndex } from './name-index.js';
 import { parseParams } from './parse-source.js';
 import type { ParamRecord } from './record.js';
 import { bindableParams, signatureOf } from './signature.js';
+
+const cannotApply = ({ problem, fix }: Refused) =>
+  `Cannot apply the arguments of .with(): ${problem}.\n${fix}`;
 
 type Complete = (given: readonly unknown[]) => readonly unknown[];
 
@@ -25,10 +30,9 @@ function ownValues({ args }: Definition, params: readonly ParamRecord[]): Map<Pa
     const [found, other] =
       scopes.map((scope) => scope.find(param.name, isFree)).find((all) => all.length > 0) ?? [];
     if (other)
-      throw new BindError(
-        'AMBIGUOUS_NAME',
-        `${param.name} matches both ${found.name} and ${other.name} of .with(). Remove one.`,
-      );
+      throw bindError('AMBIGUOUS_NAME', {
+        problem: `${param.name} matches both ${found.name} and ${other.name} of .with(). Remove one.`,
+      });
     if (found)
       values.set(
         param,
@@ -65,10 +69,7 @@ export function completer(definition: Definition): Complete {
     const count = parseParams(String(definition.fn))?.length ?? definition.fn.length;
     return (given) => {
       if (given.length >= count) return given;
-      throw new BindError(
-        refusal.code,
-        `Cannot apply the arguments of .with(): ${refusal.reason}.\n${refusal.fix}`,
-      );
+      throw bindError(refusal.code, { problem: refusal.reason, fix: refusal.fix }, cannotApply);
     };
   }
   const own = ownValues(definition, bindableParams(params));

@@ -1,4 +1,5 @@
 import { UNKNOWN, type Kind, type ValueType } from '../columns/value-type.js';
+import type { CodeFor, Refused } from '../errors/facts.js';
 import type { AnyFunction, Definition } from './definition.js';
 import { doubtNames } from './doubt-names.js';
 import { convertsText, likelyKind } from './likely-types.js';
@@ -32,7 +33,7 @@ export interface Signature extends Pick<
 }
 
 export interface Refusal {
-  readonly code: string;
+  readonly code: CodeFor<Refused>;
   readonly reason: string;
   readonly fix: string;
 }

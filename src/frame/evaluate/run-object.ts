@@ -9,7 +9,7 @@ import { CellFault, misfit } from '../../columns/faults.js';
 import { nullAs, valueReader } from '../../columns/read-cells.js';
 import { SKIP, type View } from '../../columns/reader.js';
 import { fromValues } from '../../columns/values.js';
-import { cellError, udfError } from '../../engine/failures.js';
+import { cellError, callError } from '../../engine/failures.js';
 import { argumentsOf } from '../../engine/loop/interpret.js';
 import { lossOf, lossWarning } from '../../engine/lost-digits.js';
 import { stagesOf, type Cell, type Task } from '../../engine/stages.js';
@@ -109,7 +109,7 @@ function runCall(
     if (typeof result !== primitive) throw misfit(result, step.type!);
     return result;
   } catch (error) {
-    throw udfError(step, undefined, error, values);
+    throw callError(step, undefined, error, values);
   }
 }
 

@@ -4,7 +4,8 @@ import { Decimal, DEFAULT_DECIMAL } from '../../columns/exact-decimal.js';
 import { SCALAR_TYPES } from '../../columns/families.js';
 import { floatData } from '../../columns/floats.js';
 import { fromValues } from '../../columns/values.js';
-import { DataError, usageError } from '../../errors/errors.js';
+import { usageError } from '../../errors/errors.js';
+import { dataError, type Message } from '../../errors/from-facts.js';
 import { preview } from '../../errors/preview.js';
 import { NUMERIC, Operand, type Column } from './operand.js';
 
@@ -23,6 +24,9 @@ export function bothValid(left: Operand, right: Operand): Uint8Array | undefined
   return bitsWhere(left.column.length, (i) => left.has(i) && right.has(i));
 }
 
+const dividesByZero: Message<'DIVISION_BY_ZERO'> = ({ operator, zero, row }) =>
+  `${operator} divides by ${preview(zero)} on row ${row}.`;
+
 export function arithmetic(operator: Operator, column: Column, other: unknown): Data {
   const left = new Operand(operator, column, NUMERIC);
   const right = left.peer(operator, other, NUMERIC);
@@ -37,7 +41,8 @@ export function arithmetic(operator: Operator, column: Column, other: unknown): 
     const b = others[row * right.step];
     if (a === null || b === null) return null;
     if (operator !== 'mod' || b !== 0n) return exact(a, b);
-    throw new DataError('DIVISION_BY_ZERO', `mod divides by 0n on row ${row}.`, { column: column.name, row });
+    const facts = { operator: 'mod', zero: 0n, column: column.name, row };
+    throw dataError('DIVISION_BY_ZERO', facts, dividesByZero);
   });
   return fromValues(column.name, results, SCALAR_TYPES.bigint);
 }
@@ -56,7 +61,7 @@ function decimalArithmetic(operator: keyof typeof ON_DECIMALS, left: Operand, ri
     const b = others[row * right.step];
     if (a === null || b === null) return null;
     if ((operator !== 'div' && operator !== 'mod') || !b.eq(0)) return ON_DECIMALS[operator](a, b);
-    throw new DataError('DIVISION_BY_ZERO', `${operator} divides by 0 on row ${row}.`, { column: name, row });
+    throw dataError('DIVISION_BY_ZERO', { operator, zero: 0, column: name, row }, dividesByZero);
   });
   return fromValues(name, results, DEFAULT_DECIMAL);
 }

@@ -2,7 +2,8 @@ import type { Data } from 'apache-arrow';
 import { isDecimal } from '../../columns/exact-decimal.js';
 import { take } from '../../columns/take.js';
 import { eachValue, fromValues } from '../../columns/values.js';
-import { DataError, usageError } from '../../errors/errors.js';
+import { usageError } from '../../errors/errors.js';
+import { dataError } from '../../errors/from-facts.js';
 import { checkOptions } from '../../errors/option-rules.js';
 import { isPlainObject, preview } from '../../errors/preview.js';
 import { Operand, ORDERED, type Column } from './operand.js';
@@ -34,8 +35,8 @@ export function map(column: Column, mapping: unknown, options: MapOptions<unknow
   const kind = new Operand('map', column, ORDERED).kind.replace(/bigint|decimal/, 'number');
   const entries: [unknown, unknown][] = isMap ? [...mapping] : Object.entries(mapping);
   if (isMap && kind !== 'null' && entries.length > 0 && !entries.some(([key]) => kindOf(key) === kind)) {
-    const message = `No key of the Map can match the Series ${preview(column.name)}, which holds ${kind} values. The first key is ${preview(entries[0][0])}.`;
-    throw new DataError('TYPE_MISMATCH', message, { column: column.name });
+    const problem = `No key of the Map can match the Series ${preview(column.name)}, which holds ${kind} values. The first key is ${preview(entries[0][0])}.`;
+    throw dataError('TYPE_MISMATCH', { column: column.name, problem });
   }
   const positions = new Map(entries.map(([key], i) => [keyOf(key), i]));
   const rows = new Int32Array(column.length);

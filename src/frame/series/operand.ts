@@ -7,7 +7,7 @@ import { typeName } from '../../columns/type-names.js';
 import { unscaledDecimal } from '../../columns/types/decimal.js';
 import { IS_SERIES } from '../../columns/types/unstored.js';
 import { fromValues, toValues } from '../../columns/values.js';
-import { DataError } from '../../errors/errors.js';
+import { dataError, type Message } from '../../errors/from-facts.js';
 import { isObject } from '../../errors/option-rules.js';
 import { preview } from '../../errors/preview.js';
 
@@ -20,6 +20,13 @@ export interface Column {
 
 export const NUMERIC = ['number', 'bigint', 'decimal'];
 export const ORDERED = [...NUMERIC, 'string', 'boolean', 'date'];
+
+const wrongLength: Message<'LENGTH_MISMATCH', { verb: string; subject: string }> = ({
+  verb,
+  subject,
+  length,
+  rows,
+}) => `${verb} needs ${rows} values, but ${subject} has ${length}.`;
 
 /** A Series or a single value, opened for a loop. Row `i` is at `i * step`. */
 export class Operand {
@@ -43,12 +50,12 @@ export class Operand {
     const subject = isSeries ? `the Series${column.name && ` ${preview(column.name)}`}` : column.name;
     const place = { column: isSeries ? column.name : undefined };
     if (value === undefined || (kinds && this.kind !== 'null' && !kinds.includes(this.kind))) {
-      const message = `${verb} takes ${kinds?.join(' or ') ?? 'defined'} values here, but ${subject} is ${typeName(type)}. Convert it first.`;
-      throw new DataError('TYPE_MISMATCH', message, place);
+      const problem = `${verb} takes ${kinds?.join(' or ') ?? 'defined'} values here, but ${subject} is ${typeName(type)}. Convert it first.`;
+      throw dataError('TYPE_MISMATCH', { ...place, problem });
     }
     if (isSeries && length !== undefined && column.length !== length) {
-      const message = `${verb} needs ${length} values, but ${subject} has ${column.length}.`;
-      throw new DataError('LENGTH_MISMATCH', message, place);
+      const facts = { ...place, verb, subject, length: column.length, rows: length };
+      throw dataError('LENGTH_MISMATCH', facts, wrongLength);
     }
   }
 

@@ -5,6 +5,7 @@ import { EXTENSION, JSON_EXTENSION, LOGICAL_TYPE, UUID_EXTENSION } from '../../c
 import { leavesOf } from '../../columns/leaves.js';
 import { notesOf } from '../../columns/type-notes.js';
 import type { Warning } from '../../errors/errors.js';
+import { warningOf } from '../../errors/from-facts.js';
 import { preview } from '../../errors/preview.js';
 import { jsonEntry } from './table-metadata.js';
 
@@ -42,6 +43,6 @@ export function lostIn(format: string, { fields, metadata }: Batch, file: string
     const isBson = leaves.some((leaf) => leaf.metadata.get(LOGICAL_TYPE) === 'BSON');
     return isBson ? `the BSON type of ${name}, which Parquet keeps` : [];
   });
-  const message = `${file} gets the values, but not ${losses.join('; nor ')}.`;
-  return losses.length > 0 ? [{ code: 'METADATA_LOST', message }] : [];
+  const problem = `${file} gets the values, but not ${losses.join('; nor ')}.`;
+  return losses.length > 0 ? [warningOf('METADATA_LOST', { problem })] : [];
 }

@@ -1,6 +1,7 @@
 import { DataType, type Field } from 'apache-arrow';
 import { findType } from '../../columns/type-tree.js';
-import { DataError, type AutoUdfError } from '../../errors/errors.js';
+import type { AutoUdfError } from '../../errors/errors.js';
+import { dataError } from '../../errors/from-facts.js';
 import { preview } from '../../errors/preview.js';
 import { damaged, messageOf } from '../file-errors.js';
 
@@ -41,13 +42,14 @@ const UNREADABLE = new Map([
 /** The error to give for whatever reading a file threw. */
 export function unreadable(file: string, format: 'Arrow' | 'Parquet', error: unknown): AutoUdfError {
   if (error instanceof Refusal)
-    return new DataError(error.code, `Cannot read ${file}: ${error.message}.`, {
+    return dataError(error.code, {
       file,
       column: error.column,
+      problem: `Cannot read ${file}: ${error.message}.`,
     });
   const tag = /^Unrecognized type: .*\((\d+)\)$/.exec(messageOf(error))?.[1];
   if (tag === undefined) return damaged(file, format, error);
   const kind = UNREADABLE.get(Number(tag)) ?? `type ${tag}`;
-  const message = `${file} has a ${kind} column, which cannot be read. Cast it to a plain type, such as a list, where the file is made.`;
-  return new DataError('UNSUPPORTED_TYPE', message, { file });
+  const problem = `${file} has a ${kind} column, which cannot be read. Cast it to a plain type, such as a list, where the file is made.`;
+  return dataError('UNSUPPORTED_TYPE', { file, problem });
 }

@@ -5,7 +5,7 @@ import { EXTENSION, EXTENSION_DETAILS, UUID_EXTENSION, UUID_TEXT } from '../../c
 import { withMarks, type Conversion } from '../../columns/leaves.js';
 import { bytesReader } from '../../columns/offsets.js';
 import { withNotes } from '../../columns/type-notes.js';
-import { DataError } from '../../errors/errors.js';
+import { dataError, type Message } from '../../errors/from-facts.js';
 import { preview } from '../../errors/preview.js';
 import { asBuffer } from '../bytes.js';
 
@@ -51,6 +51,9 @@ export const uuidsToText: Conversion = (data, { type }) => {
   return new Data(type, 0, length, data.nullCount, [offsets, text, validityOf(data)]);
 };
 
+const noLongerUuids: Message<'TYPE_CHANGED', { text: string | null }> = ({ column, text }) =>
+  `The column ${preview(column)} was read as UUIDs, but now holds ${preview(text)}. To store it as text, replace it with a formula that returns it.`;
+
 export const uuidsToBytes: Conversion = (data, { type }, column) => {
   if (!DataType.isUtf8(data.type) || !DataType.isFixedSizeBinary(type)) return data;
   const cells = bytesReader(data);
@@ -60,8 +63,7 @@ export const uuidsToBytes: Conversion = (data, { type }, column) => {
     if (!data.getValid(row)) continue;
     const text = asBuffer(cells.get(row)).toString();
     if (!SPELLING.test(text)) {
-      const message = `The column ${preview(column)} was read as UUIDs, but now holds ${preview(text)}. To store it as text, replace it with a formula that returns it.`;
-      throw new DataError('TYPE_CHANGED', message, { column });
+      throw dataError('TYPE_CHANGED', { column, text }, noLongerUuids);
     }
     target.write(text.replaceAll('-', ''), row * BYTES, 'hex');
   }

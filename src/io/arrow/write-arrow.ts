@@ -2,7 +2,7 @@ import { MetadataVersion, type Schema } from 'apache-arrow';
 import { FileBlock, Footer } from 'apache-arrow/ipc/metadata/file';
 import type { Batch } from '../../columns/batch.js';
 import { capacityOf } from '../../columns/families.js';
-import { DataError } from '../../errors/errors.js';
+import { dataError } from '../../errors/from-facts.js';
 import { joinBytes } from '../bytes.js';
 import { DictionaryPool } from './dictionary-pool.js';
 import {
@@ -40,8 +40,8 @@ export async function* writeArrowFile(
     if (!pools.has(type.id)) pools.set(type.id, new DictionaryPool(type));
     const indices = pools.get(type.id)!.add(data);
     if (pools.get(type.id)!.size <= capacityOf(type.indices)) return indices;
-    const message = `Cannot write ${name}: the dictionaries of a ${type} column hold more values together than its indices can number. Write an Arrow stream (.arrows) instead.`;
-    throw new DataError('UNSUPPORTED_TYPE', message, { file: name });
+    const problem = `Cannot write ${name}: the dictionaries of a ${type} column hold more values together than its indices can number. Write an Arrow stream (.arrows) instead.`;
+    throw dataError('UNSUPPORTED_TYPE', { file: name, problem });
   };
   let position = 0;
   function store({ metadata, body }: Encoded, index: FileBlock[]): Uint8Array {

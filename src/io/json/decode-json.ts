@@ -65,7 +65,8 @@ export function decodeJson({ bytes, context }: Piece): ReadBatch {
 function explain(misfit: Misfit, scanner: Scanner, declared: Context['declared']) {
   const found = scanner.source();
   const reason = `expected ${misfit.expected}, found ${escapeControls(found.length > 60 ? `${found.slice(0, 60)}…` : found)}.`;
-  if (!declared || declared.has(scanner.column!)) return { code: 'TYPE_MISMATCH', reason, fix: misfit.fix };
+  if (!declared || declared.has(scanner.column!))
+    return { code: 'TYPE_MISMATCH', reason, fix: misfit.fix } as const;
   const fix = `The first ${SAMPLE_BYTES >> 20} MB of a pipe settle its keys and types. Save it to a file and read that, or name the column in the types option (--types).`;
-  return { code: 'TYPE_CHANGED', reason, fix };
+  return { code: 'TYPE_CHANGED', reason, fix } as const;
 }

@@ -1,5 +1,6 @@
 import type { ValueType } from '../../columns/value-type.js';
-import { BindError, DataError } from '../../errors/errors.js';
+import { BindError, type DataError } from '../../errors/errors.js';
+import { addPreface, dataError, warningOf, type Message } from '../../errors/from-facts.js';
 import { listNames } from '../../errors/preview.js';
 import { allocate, ChunkReader } from '../bytes.js';
 import { checkReadOptions } from '../csv/read/check-read-options.js';
@@ -55,8 +56,8 @@ export async function* splitJson(request: ReadRequest): AsyncGenerator<Piece> {
 }
 
 function tooLongForPipe(file: string): DataError {
-  const message = `The first row of ${file} is longer than the ${SAMPLE_BYTES >> 20} MB that settle the types of a pipe. Save it to a file and read that.`;
-  return new DataError('LIMIT_EXCEEDED', message, { file });
+  const problem = `The first row of ${file} is longer than the ${SAMPLE_BYTES >> 20} MB that settle the types of a pipe. Save it to a file and read that.`;
+  return dataError('LIMIT_EXCEEDED', { file, problem });
 }
 
 async function* textOf({ input, options }: ReadRequest): AsyncGenerator<Uint8Array> {
@@ -83,10 +84,19 @@ function demandsOn(
     return demands?.(names) ?? new Map();
   } catch (error) {
     if (names.length > 0 || !(error instanceof BindError)) throw error;
-    error.message = `${input.name} is empty, so it has no columns. Check the program that wrote it.\n${error.message}`;
+    addPreface(error, `${input.name} is empty, so it has no columns. Check the program that wrote it.\n`);
     throw error;
   }
 }
+
+const optionNamesNoKey: Message<
+  'UNKNOWN_COLUMN',
+  { file: string; option: string; keys: readonly string[] }
+> = ({ file, column, option, keys }) =>
+  `The ${option} option names ${show(column)}, which is not a key in ${file}. Keys: ${listNames(keys)}`;
+
+const keptAsJson: Message<'COLUMN_KEPT_AS_TEXT', { column: string }> = ({ file, column }) =>
+  `${file}: no one type holds the values under ${show(column)}, so they are kept as JSON text.`;
 
 function settle(survey: Survey, complete: boolean, request: ReadRequest) {
   const { input, options, keepText, keepDigits, warn } = request;
@@ -97,8 +107,13 @@ function settle(survey: Survey, complete: boolean, request: ReadRequest) {
   const names = [...new Set([...seen.keys(), ...types.keys()])];
   const absent = [...names, ...dateFormats.keys()].find((name) => !seen.has(name));
   if (absent !== undefined && complete && seen.size > 0) {
-    const message = `The ${types.has(absent) ? 'types' : 'dateFormat'} option names ${show(absent)}, which is not a key in ${input.name}. Keys: ${listNames([...seen.keys()])}`;
-    throw new DataError('UNKNOWN_COLUMN', message, { file: input.name, column: absent });
+    const facts = {
+      file: input.name,
+      column: absent,
+      option: types.has(absent) ? 'types' : 'dateFormat',
+      keys: [...seen.keys()],
+    };
+    throw dataError('UNKNOWN_COLUMN', facts, optionNamesNoKey);
   }
   const demands = demandsOn(names, request);
   const wanted = request.wanted?.(names);
@@ -112,8 +127,7 @@ function settle(survey: Survey, complete: boolean, request: ReadRequest) {
       irregular(part) {
         if (keepText && part === values) return { kind: 'string', convert: true };
         if (part.kind !== 'null') {
-          const message = `${input.name}: no one type holds the values under ${show(name)}, so they are kept as JSON text.`;
-          warn({ code: 'COLUMN_KEPT_AS_TEXT', message });
+          warn(warningOf('COLUMN_KEPT_AS_TEXT', { file: input.name, column: name }, keptAsJson));
         }
         return { kind: 'json' };
       },

@@ -1,4 +1,5 @@
-import { DataError } from '../../errors/errors.js';
+import type { CodeFor } from '../../errors/facts.js';
+import { dataError } from '../../errors/from-facts.js';
 import { asBuffer } from '../bytes.js';
 
 export const QUOTE = 0x22;
@@ -24,6 +25,11 @@ for (const [kind, bytes] of Object.entries(STARTS))
   for (const byte of Buffer.from(bytes)) KINDS[byte] = kind as Kind;
 
 const POWERS_OF_TEN = Array.from({ length: 23 }, (_, i) => Number(`1e${i}`));
+
+type Fault = { file: string; line: number; column?: string; problem: string };
+
+const atLine = ({ file, line, column, problem }: Fault) =>
+  `${file}, line ${line}${column === undefined ? '' : `, column ${JSON.stringify(column)}`}: ${problem}`;
 
 /**
  * Reads JSON tokens from UTF-8 bytes. `JSON.parse` will not do: it rounds large integers, reorders
@@ -240,11 +246,10 @@ export class Scanner {
   }
 
   /** Names the line of the last token. */
-  fail(code: string, problem: string): never {
+  fail(code: CodeFor<Fault>, problem: string): never {
     const { file, column } = this;
     let line = this.firstLine;
     for (let at = 0; at < this.start; at++) if (this.bytes[at] === NEWLINE) line++;
-    const place = column === undefined ? '' : `, column ${JSON.stringify(column)}`;
-    throw new DataError(code, `${file}, line ${line}${place}: ${problem}`, { file, line, column });
+    throw dataError(code, { file, line, column, problem }, atLine);
   }
 }

@@ -1,4 +1,5 @@
-import { DataError } from '../../errors/errors.js';
+import type { Facts } from '../../errors/facts.js';
+import { dataError, type Message } from '../../errors/from-facts.js';
 import { show } from '../csv/read/csv-problems.js';
 import { setting } from '../csv/read/settings.js';
 import { MAX_SHEET_BYTES } from './sheet-limits.js';
@@ -22,7 +23,7 @@ export async function filledSheets({ parts, sheets }: Workbook): Promise<SheetEn
   return filled;
 }
 
-function offers(sheets: readonly SheetEntry[]): string {
+function offers(sheets: Facts['UNKNOWN_SHEET']['sheets']): string {
   const lines = sheets
     .slice(0, MOST_OFFERS)
     .map(
@@ -33,21 +34,26 @@ function offers(sheets: readonly SheetEntry[]): string {
   return `Set one of:${lines.join('')}${rest > 0 ? `\n  and ${rest} more` : ''}`;
 }
 
+const hasNoSheet: Message<'EMPTY_FILE'> = ({ file }) =>
+  `${file} has no sheet of cells. Save the table in a worksheet.`;
+
+const noSuchSheet: Message<'UNKNOWN_SHEET'> = ({ file, name, sheets }) =>
+  `${file} has no sheet ${show(name)}. ${offers(sheets)}`;
+
+const severalSheets: Message<'AMBIGUOUS_SHEET'> = ({ file, sheets }) =>
+  `${file} has ${sheets.length} sheets with values. ${offers(sheets)}`;
+
 /** The sheet of this name, in any case as in Excel, or else the only one that has values. */
 export async function chooseSheet(workbook: Workbook, name: string | undefined): Promise<SheetEntry> {
   const { sheets } = workbook;
   const { file } = workbook.parts;
-  if (sheets.length === 0)
-    throw new DataError('EMPTY_FILE', `${file} has no sheet of cells. Save the table in a worksheet.`, {
-      file,
-    });
+  if (sheets.length === 0) throw dataError('EMPTY_FILE', { file }, hasNoSheet);
   if (name !== undefined) {
     const named = sheets.find((sheet) => sheet.name.toLowerCase() === name.toLowerCase());
     if (named) return named;
-    throw new DataError('UNKNOWN_SHEET', `${file} has no sheet ${show(name)}. ${offers(sheets)}`, { file });
+    throw dataError('UNKNOWN_SHEET', { file, name, sheets }, noSuchSheet);
   }
   const filled = sheets.length > 1 ? await filledSheets(workbook) : sheets;
   if (filled.length <= 1) return filled[0] ?? sheets[0];
-  const message = `${file} has ${filled.length} sheets with values. ${offers(filled)}`;
-  throw new DataError('AMBIGUOUS_SHEET', message, { file });
+  throw dataError('AMBIGUOUS_SHEET', { file, sheets: filled }, severalSheets);
 }

@@ -2,9 +2,8 @@ import type { ValueType } from '../../columns/value-type.js';
 import { DataError, type Warning } from '../../errors/errors.js';
 import { csv } from '../csv/csv-format.js';
 import { checkReadOptions } from '../csv/read/check-read-options.js';
-import { show } from '../csv/read/csv-problems.js';
+import { CSV_TERMS, errorIn, show, warningIn, type Terms } from '../csv/read/csv-problems.js';
 import { quietly } from '../csv/read/look-ahead.js';
-import { setting } from '../csv/read/settings.js';
 import { readBlocks, type Table } from '../csv/read/table.js';
 import { type ReadBatch, type ReadRequest, type RowText } from '../format.js';
 import { chooseSheet } from './choose-sheet.js';
@@ -26,6 +25,7 @@ export async function* readXlsx(request: ReadRequest): AsyncGenerator<ReadBatch>
   const survey = surveySheet(sheet, options);
   const name = `${file}, sheet ${show(entry.name)}`;
   const input = new SheetAsCsv(name, sheet, survey, options);
+  const terms: Terms = { ...CSV_TERMS, unit: 'row', numberOf: (line) => input.rowAt(line) };
   const told: Warning[] = [];
   const asCsv: ReadRequest = {
     ...request,
@@ -35,7 +35,7 @@ export async function* readXlsx(request: ReadRequest): AsyncGenerator<ReadBatch>
     hasSurePoints: (index) => !survey.columns[survey.left + index]?.hasDoubtfulText,
     warn(warning) {
       told.push(warning);
-      request.warn({ ...warning, message: inRows(warning.message, input) });
+      request.warn(warningIn(terms, warning));
     },
   };
   try {
@@ -57,7 +57,7 @@ export async function* readXlsx(request: ReadRequest): AsyncGenerator<ReadBatch>
   } catch (error) {
     if (!(error instanceof DataError) || error.file !== name) throw error;
     const line = error.line && input.rowAt(error.line);
-    throw new DataError(error.code, inRows(error.message, input), { file, line, column: error.column });
+    throw errorIn(terms, error, { file, line, column: error.column });
   }
 }
 
@@ -93,23 +93,4 @@ function usedColumns(table: Table, survey: SheetSurvey, { options }: ReadRequest
     const staysText = kinds === KIND.text && !parsesText && !table.dateFormats.has(name);
     return { name, column, isText: asked ? asked === 'string' : staysText };
   });
-}
-
-/** Quoted text comes first, so that nothing of the user's is rewritten. */
-const LINES =
-  /"(?:[^"\\]|\\.)*"|\(--(?!skip-rows).*?\)(?=[ .,])|\b(lines?) (\d+)(?: and (\d+))?|skipRows: (\d+) \(--skip-rows \d+\)/g;
-
-/** A message about the CSV, told in the sheet's rows. */
-function inRows(message: string, input: SheetAsCsv): string {
-  const row = (line: string) => input.rowAt(Number(line));
-  const rest = message.startsWith(input.name) ? input.name.length : 0;
-  const told = message
-    .slice(rest)
-    .replace(LINES, (found, word?: string, first?: string, second?: string, skipped?: string) => {
-      if (skipped) return setting('skipRows', input.rowAt(Number(skipped) + 1) - 1);
-      return word
-        ? `${word.replace('line', 'row')} ${row(first!)}${second ? ` and ${row(second)}` : ''}`
-        : found;
-    });
-  return message.slice(0, rest) + told;
 }

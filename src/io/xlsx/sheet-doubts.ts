@@ -1,9 +1,11 @@
 /** What a sheet shows to be amiss, and its text as CSV would not. */
 import { DataType, type Field } from 'apache-arrow';
-import { DataError, type Warning } from '../../errors/errors.js';
+import type { Warning } from '../../errors/errors.js';
+import type { Facts } from '../../errors/facts.js';
+import { dataError, factsOf, warningOf, type Message } from '../../errors/from-facts.js';
 import { show } from '../csv/read/csv-problems.js';
 import { setting, typeSetting } from '../csv/read/settings.js';
-import type { ReadRequest } from '../format.js';
+import { oncePerCode, type ReadRequest } from '../format.js';
 import { addressText } from './cell-address.js';
 import { KIND, NO_VALUE, type Sheet } from './sheet-cells.js';
 import type { SheetSurvey } from './sheet-survey.js';
@@ -28,49 +30,63 @@ export interface Reading {
   readonly told: readonly Warning[];
 }
 
+type SheetCell = Facts['ERROR_CELL']['at'];
+
 const CALCULATE = 'Open the workbook in a spreadsheet and save it';
 
-const placeOf = (reading: Reading, row: number, { column, name }: UsedColumn) =>
-  `${reading.name}, cell ${addressText({ row, column })}, column ${show(name)}`;
-const asNull = ({ request }: Reading, text: string) =>
-  `read such cells as null with ${setting('nullValues', [...(request.options.nullValues ?? []), text])}`;
+const cellOf = ({ name }: Reading, row: number, one: UsedColumn): SheetCell => ({
+  sheet: name,
+  cell: addressText({ row, column: one.column }),
+  column: one.name,
+});
+const placeOf = ({ sheet, cell, column }: SheetCell) => `${sheet}, cell ${cell}, column ${show(column)}`;
+const asNull = (nullValues: readonly string[], text: string) =>
+  `read such cells as null with ${setting('nullValues', [...nullValues, text])}`;
+
+const noValue: Message<'FORMULA_WITHOUT_VALUE'> = ({ at, nullValues }) =>
+  `${placeOf(at)}: the formula has no stored value. ${CALCULATE}, or ${asNull(nullValues, NO_VALUE)}.`;
+const errorCell: Message<'ERROR_CELL'> = ({ at, text, nullValues }) =>
+  `${placeOf(at)}: ${show(text)} is a spreadsheet error, and was read as text. Fix the cell, or ${asNull(nullValues, text)}.`;
+const mixedKinds = ({ at, otherRow, hasText }: { at: SheetCell; otherRow: number; hasText: boolean }) =>
+  `${placeOf(at)}: this is a number and row ${otherRow} has ${hasText ? 'text' : 'another kind of value'}, so the column was read as text. If that is right, set ${typeSetting(at.column, 'string')}.`;
+const notCalculated: Message<'FORMULA_NOT_CALCULATED'> = ({ at }) =>
+  `${placeOf(at)}: the formula's stored value is 0, and the workbook says that it is yet to be calculated. ${CALCULATE}.`;
+const mergedCells: Message<'MERGED_CELLS'> = ({ sheet, range, count }) =>
+  `${sheet}: the cells ${range} are merged${count > 1 ? `, as are ${count - 1} more ranges` : ''}. Only the first of them holds the value, ` +
+  'and the rest were read as empty. If it is meant for each, unmerge the cells and fill them.';
 
 export function refuseMissingValues(reading: Reading): void {
+  const { nullValues = [] } = reading.request.options;
   for (const one of reading.used) {
     const line = reading.survey.columns[one.column]?.noValue;
     if (!line) continue;
-    const message = `${placeOf(reading, line, one)}: the formula has no stored value. ${CALCULATE}, or ${asNull(reading, NO_VALUE)}.`;
-    throw new DataError('FORMULA_WITHOUT_VALUE', message, { file: reading.file, line, column: one.name });
+    const place = { file: reading.file, line, column: one.name, at: cellOf(reading, line, one) };
+    throw dataError('FORMULA_WITHOUT_VALUE', { ...place, nullValues }, noValue);
   }
 }
 
 /** The first doubt of each kind, given the types that the columns were read as. */
 export function sheetDoubts(reading: Reading, fields: readonly Field[]): Warning[] {
-  const { sheet, survey, used, told } = reading;
-  const doubts = new Map<string, string>();
-  const add = (code: string, message: string) => doubts.has(code) || doubts.set(code, message);
+  const { file, sheet, survey, used, told, request } = reading;
+  const { nullValues = [] } = request.options;
+  const doubts: Warning[] = [];
+  const add = oncePerCode((doubt) => doubts.push(doubt));
 
   for (const one of used) {
     const { error, first = {} } = survey.columns[one.column] ?? {};
     const isUnexplained =
       DataType.isUtf8(fields[one.column - survey.left].type) &&
-      !told.some(
-        ({ code, message }) =>
-          code === 'COLUMN_KEPT_AS_TEXT' && message.includes(`column ${show(one.name)}:`),
-      );
+      !told.some((warning) => factsOf(warning, 'COLUMN_KEPT_AS_TEXT')?.column === one.name);
     const [otherRow, numberRow] = [first[KIND.text] ?? first[KIND.other], first[KIND.number]];
     if (isUnexplained && error) {
-      const text = `${show(error.text)} is a spreadsheet error, and was read as text. Fix the cell, or ${asNull(reading, error.text)}.`;
-      add('ERROR_CELL', `${placeOf(reading, error.row, one)}: ${text}`);
-    } else if (isUnexplained && otherRow && numberRow && !one.isText && !reading.request.keepText) {
-      const text = `this is a number and row ${otherRow} has ${first[KIND.text] ? 'text' : 'another kind of value'}, so the column was read as text. If that is right, set ${typeSetting(one.name, 'string')}.`;
-      add('COLUMN_KEPT_AS_TEXT', `${placeOf(reading, numberRow, one)}: ${text}`);
+      const at = cellOf(reading, error.row, one);
+      add(warningOf('ERROR_CELL', { at, text: error.text, nullValues }, errorCell));
+    } else if (isUnexplained && otherRow && numberRow && !one.isText && !request.keepText) {
+      const [at, hasText] = [cellOf(reading, numberRow, one), !!first[KIND.text]];
+      add(warningOf('COLUMN_KEPT_AS_TEXT', { file, column: one.name, at, otherRow, hasText }, mixedKinds));
     }
     const zero = sheet.placeholders.get(one.column)?.find((row) => row >= survey.top && row <= survey.bottom);
-    if (zero) {
-      const text = `the formula's stored value is 0, and the workbook says that it is yet to be calculated. ${CALCULATE}.`;
-      add('FORMULA_NOT_CALCULATED', `${placeOf(reading, zero, one)}: ${text}`);
-    }
+    if (zero) add(warningOf('FORMULA_NOT_CALCULATED', { at: cellOf(reading, zero, one) }, notCalculated));
   }
 
   const merged = sheet.merges.filter(
@@ -80,11 +96,8 @@ export function sheetDoubts(reading: Reading, fields: readonly Field[]): Warning
       used.some(({ column }) => column >= first.column && column <= last.column),
   );
   if (merged.length > 0) {
-    const others = merged.length > 1 ? `, as are ${merged.length - 1} more ranges` : '';
-    const text =
-      `the cells ${merged[0].map(addressText).join(':')} are merged${others}. Only the first of them holds the value, ` +
-      'and the rest were read as empty. If it is meant for each, unmerge the cells and fill them.';
-    add('MERGED_CELLS', `${reading.name}: ${text}`);
+    const range = merged[0].map(addressText).join(':');
+    add(warningOf('MERGED_CELLS', { sheet: reading.name, range, count: merged.length }, mergedCells));
   }
-  return [...doubts].map(([code, message]) => ({ code, message }));
+  return doubts;
 }

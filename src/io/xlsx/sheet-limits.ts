@@ -1,4 +1,5 @@
 import { DataError, type DataPlace } from '../../errors/errors.js';
+import { dataError } from '../../errors/from-facts.js';
 
 /** Excel's own. */
 export const MAX_ROWS = 1_048_576;
@@ -15,7 +16,7 @@ export const MAX_PART_BYTES = 2 ** 28;
 export const count = (value: number) => value.toLocaleString('en-US');
 
 export function overLimit(what: string, place: DataPlace, advice = 'Use CSV or Parquet.'): DataError {
-  return new DataError('LIMIT_EXCEEDED', `${place.file}: ${what}. ${advice}`, place);
+  return dataError('LIMIT_EXCEEDED', { ...place, problem: `${place.file}: ${what}. ${advice}` });
 }
 
 /** Undefined if a sheet of this size is within our limits. */

@@ -2,6 +2,8 @@
 import type { Batch, Batches } from '../../columns/batch.js';
 import { printerOf } from '../../columns/print-cells.js';
 import type { Warning } from '../../errors/errors.js';
+import type { ErrorCode } from '../../errors/facts.js';
+import { warningOf, type Message } from '../../errors/from-facts.js';
 import { show } from '../csv/read/csv-problems.js';
 import { columnLetters } from './cell-address.js';
 import { escapeCell, NOT_XML } from './cell-text.js';
@@ -19,6 +21,13 @@ interface Column {
   readonly name: string;
   readonly letters: string;
 }
+
+const placeOf = ({ cell, column }: { cell: string; column: string }) =>
+  `cell ${cell}, column ${show(column)}`;
+const writtenAsText: Message<'WRITTEN_AS_TEXT'> = ({ file, text, limit, ...at }) =>
+  `${file}, ${placeOf(at)}: ${show(text)} was written as text, since a sheet ${limit}. So is any like it in this column.`;
+const hasControl: Message<'CONTROL_CHARACTER'> = ({ file, text, ...at }) =>
+  `${file}, ${placeOf(at)}: ${show(text)} has a control character. It was written as an escape such as _x0001_, which Excel reads back and some libraries do not.`;
 
 export class SheetWriter {
   readonly styles = new Styles();
@@ -89,12 +98,9 @@ export class SheetWriter {
           line += `<c r="${column.letters}${this.row}" s="${style}" t="${writer!.type}"><v>${value}</v></c>`;
           continue;
         }
-        if (writer)
-          this.tell(
-            'WRITTEN_AS_TEXT',
-            column,
-            text,
-            `was written as text, since a sheet ${writer.limit}. So is any like it in this column.`,
+        if (writer && this.isFirst('WRITTEN_AS_TEXT', column))
+          this.warn(
+            warningOf('WRITTEN_AS_TEXT', { ...this.cell(column), text, limit: writer.limit }, writtenAsText),
           );
         line += this.textCell(column, text, NEEDS_PREFIX.test(text) ? QUOTED_STYLE : 0);
       }
@@ -110,28 +116,21 @@ export class SheetWriter {
 
   private textCell(column: Column, text: string, style: number): string {
     if (text.length > MAX_TEXT) {
-      const what = `${this.place(column)}, has ${count(text.length)} characters, and a cell holds ${count(MAX_TEXT)}`;
+      const what = `${placeOf(this.cell(column))}, has ${count(text.length)} characters, and a cell holds ${count(MAX_TEXT)}`;
       const place = { file: this.file, column: column.name, row: this.row > 1 ? this.row - 2 : undefined };
       throw overLimit(what, place, 'Shorten it, drop the column, or use CSV or Parquet.');
     }
-    if (NOT_XML.test(text))
-      this.tell(
-        'CONTROL_CHARACTER',
-        column,
-        text,
-        'has a control character. It was written as an escape such as _x0001_, which Excel reads back and some libraries do not.',
-      );
+    if (NOT_XML.test(text) && this.isFirst('CONTROL_CHARACTER', column))
+      this.warn(warningOf('CONTROL_CHARACTER', { ...this.cell(column), text }, hasControl));
     return `<c r="${column.letters}${this.row}" s="${style}" t="inlineStr"><is><t xml:space="preserve">${escapeCell(text)}</t></is></c>`;
   }
 
-  private place({ name, letters }: Column): string {
-    return `cell ${letters}${this.row}, column ${show(name)}`;
+  private cell({ name, letters }: Column) {
+    return { file: this.file, cell: `${letters}${this.row}`, column: name };
   }
 
-  /** Once for each column. */
-  private tell(code: string, column: Column, text: string, what: string): void {
-    if (this.told.has(code + column.letters)) return;
-    this.told.add(code + column.letters);
-    this.warn({ code, message: `${this.file}, ${this.place(column)}: ${show(text)} ${what}` });
+  /** Each warning is given once for each column. */
+  private isFirst(code: ErrorCode, { letters }: Column): boolean {
+    return !this.told.has(code + letters) && !!this.told.add(code + letters);
   }
 }

@@ -1,6 +1,6 @@
 /** The parts of a workbook that its sheets share. */
 import { posix } from 'node:path';
-import { DataError } from '../../errors/errors.js';
+import { dataError } from '../../errors/from-facts.js';
 import { damaged } from '../file-errors.js';
 import type { Input } from '../format.js';
 import { fromXml, unescapeCell } from './cell-text.js';
@@ -51,8 +51,8 @@ export async function openWorkbook(input: Input): Promise<Workbook> {
   const main = (await linksOf(parts, '')).find(({ type }) => type === 'officeDocument')?.path;
   const links = main?.endsWith('.xml') ? await linksOf(parts, main) : [];
   if (!links.some(({ type }) => type.endsWith('sheet'))) {
-    const message = `${file} is a zip archive, but no .xlsx workbook. Unpack it, or save the sheet as .xlsx or CSV.`;
-    throw new DataError('UNSUPPORTED_FORMAT', message, { file });
+    const problem = `${file} is a zip archive, but no .xlsx workbook. Unpack it, or save the sheet as .xlsx or CSV.`;
+    throw dataError('UNSUPPORTED_FORMAT', { file, problem });
   }
   const byId = new Map(links.map((link) => [link.id, link]));
   const sheets: SheetEntry[] = [];

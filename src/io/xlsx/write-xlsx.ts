@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises';
 import { Readable, type PassThrough } from 'node:stream';
 import yazl from 'yazl';
 import type { Batch } from '../../columns/batch.js';
-import { DataError } from '../../errors/errors.js';
+import { dataError, type Message } from '../../errors/from-facts.js';
 import { warnOnConsole } from '../../frame/warner.js';
 import type { WriteRequest } from '../format.js';
 import { openInput } from '../input.js';
@@ -65,12 +65,14 @@ async function withinLimits(batches: AsyncIterable<Batch>, file: string): Promis
   return table;
 }
 
+const wouldLoseSheets: Message<'WOULD_LOSE_SHEETS'> = ({ file, sheets }) =>
+  `${file} has ${sheets} sheets with values, and a workbook of one sheet would replace them all. Write to another name, or delete the file first.`;
+
 /** Whoever writes a sheet back to its workbook means to keep the others. */
 async function refuseLosingSheets(file: string): Promise<void> {
   const sheets = await countSheets(file).catch(() => 0);
   if (sheets < 2) return;
-  const message = `${file} has ${sheets} sheets with values, and a workbook of one sheet would replace them all. Write to another name, or delete the file first.`;
-  throw new DataError('WOULD_LOSE_SHEETS', message, { file });
+  throw dataError('WOULD_LOSE_SHEETS', { file, sheets }, wouldLoseSheets);
 }
 
 async function countSheets(path: string): Promise<number> {

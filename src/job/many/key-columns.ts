@@ -3,8 +3,10 @@ import type { Batch } from '../../columns/batch.js';
 import { printerOf } from '../../columns/print-cells.js';
 import { take } from '../../columns/take.js';
 import { DataError, type Warning } from '../../errors/errors.js';
+import { warningOf, type Message } from '../../errors/from-facts.js';
 import { preview } from '../../errors/preview.js';
 import { csv } from '../../io/csv/csv-format.js';
+import { CSV_TERMS, errorIn, warningIn } from '../../io/csv/read/csv-problems.js';
 import { isTextTwin, KEPT } from '../../io/csv/twin.js';
 import type { ReadBatch, ReadRequest } from '../../io/format.js';
 import type { Key } from './folder-keys.js';
@@ -13,8 +15,8 @@ const HIVE_NULL = '__HIVE_DEFAULT_PARTITION__';
 
 const quoted = (text: string) => `"${text.replaceAll('"', '""')}"`;
 
-const SOURCE = 'the folder names';
-const PLACE = new RegExp(`^${SOURCE}, line (\\d+)`);
+const disagrees: Message<'FOLDER_DISAGREES'> = ({ file, column, own, value }) =>
+  `${file}: its column ${preview(column)} holds ${preview(own)} where its folder says ${preview(value)}. The column is used.`;
 
 /** The columns that `key=value` folders give. */
 export class KeyColumns {
@@ -40,12 +42,10 @@ export class KeyColumns {
     // The last cell keeps a row of nulls from being blank.
     const lines = keys.map((own) => `${names.map((key) => cell(own.get(key)))},x\n`);
     const folders = lines.flatMap((line, i) => line.match(/\r\n?|\n/g)!.map(() => dirname(paths[i])));
-    const ofFolder = (message: string) =>
-      message
-        .replace(PLACE, (_, line: string) => `The folder ${folders[Number(line) - 1]}`)
-        .replace('. Fix the cell', '. Rename the folder');
+    const placeOf = (line: number) => `The folder ${folders[line - 1]}`;
+    const terms = { ...CSV_TERMS, placeOf, fixCell: 'Rename the folder' };
     const input = {
-      name: SOURCE,
+      name: 'the folder names',
       repeatable: true,
       async *chunks() {
         yield Buffer.from(lines.join(''));
@@ -57,14 +57,13 @@ export class KeyColumns {
     const options = { ...plain, types, dateFormat, nullValues, names: [...names, '='] };
     const rows: [Batch, number][] = [];
     const whole = { whole: true, transient: false, rejects: false };
-    const warn = (warning: Warning) => request.warn({ ...warning, message: ofFolder(warning.message) });
+    const warn = (warning: Warning) => request.warn(warningIn(terms, warning));
     try {
       for await (const batch of csv.read({ ...request, ...whole, input, options, warn }))
         for (let row = 0; row < batch.length; row++) rows.push([batch, row]);
     } catch (error) {
       if (!(error instanceof DataError) || !error.line) throw error;
-      const { code, message, line, column } = error;
-      throw new DataError(code, ofFolder(message), { file: folders[line - 1], column });
+      throw errorIn(terms, error, { file: folders[error.line - 1], column: error.column });
     }
     return new KeyColumns(keys, rows);
   }
@@ -89,14 +88,14 @@ export class KeyColumns {
     return { ...batch, fields, columns };
   }
 
-  /** Where a file has a key's column too: a message if its first row says otherwise than the folder. */
-  disagreement(batch: Batch, file: number): string | undefined {
+  /** Where a file has a key's column too: a warning if its first row says otherwise than the folder. */
+  disagreement(batch: Batch, file: number, path: string): Warning | undefined {
     for (const [name, value] of batch.length > 0 ? this.keys[file] : []) {
       const at = batch.fields.findIndex((field) => field.name === name);
       const own = at < 0 ? null : printerOf(batch.columns[at].slice(0, 1))(0);
       if (own === null || own === value || Number(own) === Number(value)) continue;
       if (own.replace('T', ' ').startsWith(value) && /^\d{4}-/.test(value)) continue;
-      return `its column ${preview(name)} holds ${preview(own)} where its folder says ${preview(value)}. The column is used.`;
+      return warningOf('FOLDER_DISAGREES', { file: path, column: name, own, value }, disagrees);
     }
     return undefined;
   }

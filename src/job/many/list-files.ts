@@ -1,7 +1,8 @@
 import { readdirSync, statSync, type BigIntStats } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { basename, dirname, join, sep } from 'node:path';
-import { DataError, usageError, type Warning } from '../../errors/errors.js';
+import { usageError, type Warning } from '../../errors/errors.js';
+import { dataError, warningOf, type Message } from '../../errors/from-facts.js';
 import { listNames } from '../../errors/preview.js';
 import { namedFormat } from '../../io/choose-format.js';
 import { readFailure } from '../../io/file-errors.js';
@@ -62,6 +63,9 @@ function kindOf(path: string): 'file' | 'folder' | 'pattern' {
 export const isOneFile = (paths: readonly string[]) => paths.length === 1 && kindOf(paths[0]) === 'file';
 export const isOneFolder = (paths: readonly string[]) => paths.length === 1 && kindOf(paths[0]) === 'folder';
 
+const matchesNothing: Message<'FILE_NOT_FOUND'> = ({ file }) =>
+  `Cannot read ${file}: no file has or matches that name. Check the path and the pattern.`;
+
 async function matchesOf(pattern: string): Promise<string[]> {
   const parts = pattern.replaceAll(sep, '/').split('/');
   const fixed = parts.findIndex((_, i) => kindOf(parts.slice(0, i + 1).join('/')) === 'pattern');
@@ -74,10 +78,10 @@ async function matchesOf(pattern: string): Promise<string[]> {
     .replace(/[()|]|^!/g, '\\$&');
   const found = await glob(rest, { cwd: cwd.join('') || '.', onlyFiles: false, expandDirectories: false });
   if (found.length === 0)
-    throw new DataError(
+    throw dataError(
       'FILE_NOT_FOUND',
-      `Cannot read ${pattern}: no file has or matches that name. Check the path and the pattern.`,
       { file: pattern, cause: await stat(pattern).catch((error: unknown) => error) },
+      matchesNothing,
     );
   const isUnderMarker = (path: string) => dirname(path).split('/').some(isMarker);
   const paths = found
@@ -85,6 +89,16 @@ async function matchesOf(pattern: string): Promise<string[]> {
     .map((path) => join(...cwd, path.replace(/\/$/, '')));
   return inNaturalOrder(paths);
 }
+
+export const filesSkipped: Message<'FILES_SKIPPED'> = ({ why, files }) =>
+  `No file is read ${why}: ${listNames(files)}`;
+
+const noDataFile: Message<
+  'READ_FAILED',
+  { paths: readonly string[]; isFolder: boolean; hasOutput: boolean }
+> = ({ paths, isFolder, hasOutput }) =>
+  `Cannot read ${listNames(paths)}: ${isFolder ? 'it is a folder with no file of data' : 'none is a file of data'}` +
+  (hasOutput ? ' but the output. Write to another place.' : '. Check the path.');
 
 /**
  * The files of folders, patterns and paths, each once.
@@ -108,8 +122,8 @@ export async function listFiles(
     const name = basename(path);
     const table = TABLE_LOGS.get(name);
     if (table) {
-      const message = `${path} belongs to a ${table} table, whose files may hold rows that were deleted. Export the table as plain Parquet.`;
-      throw new DataError('UNSUPPORTED_FORMAT', message, { file: path });
+      const problem = `${path} belongs to a ${table} table, whose files may hold rows that were deleted. Export the table as plain Parquet.`;
+      throw dataError('UNSUPPORTED_FORMAT', { file: path, problem });
     }
     return isMarker(name) && !(named && !name.startsWith('~$') && namedFormat(name, undefined));
   }
@@ -155,13 +169,10 @@ export async function listFiles(
       lists.push(stats.isDirectory() ? dataIn(files) : files);
     }
   }
-  for (const [why, names] of skipped)
-    warn({ code: 'FILES_SKIPPED', message: `No file is read ${why}: ${listNames(names)}` });
+  for (const [why, names] of skipped) warn(warningOf('FILES_SKIPPED', { why, files: names }, filesSkipped));
   const files = lists.flat().filter(({ output }) => !output);
   const overwritten = lists.flat().flatMap(({ output }) => output ?? []);
   if (files.length > 0) return { files, overwritten };
-  const reason = isOneFolder(paths) ? 'it is a folder with no file of data' : 'none is a file of data';
-  const but = overwritten.length > 0 ? ' but the output. Write to another place' : '. Check the path';
-  const message = `Cannot read ${listNames(paths)}: ${reason}${but}.`;
-  throw new DataError('READ_FAILED', message, { file: paths[0] });
+  const facts = { file: paths[0], paths, isFolder: isOneFolder(paths), hasOutput: overwritten.length > 0 };
+  throw dataError('READ_FAILED', facts, noDataFile);
 }

@@ -1,6 +1,7 @@
 import { isOrdered } from '../../columns/families.js';
 import { findType } from '../../columns/type-tree.js';
-import { DataError, type Warning } from '../../errors/errors.js';
+import type { Warning } from '../../errors/errors.js';
+import { dataError, warningOf, type Message } from '../../errors/from-facts.js';
 import { listNames } from '../../errors/preview.js';
 import { refuseRepeats } from '../../frame/pick-columns.js';
 import { hasOwnTypes } from '../../io/choose-format.js';
@@ -13,7 +14,7 @@ import { refuseUnlessEarlier } from './earlier-output.js';
 import { keysOf, type Key } from './folder-keys.js';
 import { headerOf } from './header-of.js';
 import { KeyColumns, keyNames } from './key-columns.js';
-import type { ListedFile, Output } from './list-files.js';
+import { filesSkipped, type ListedFile, type Output } from './list-files.js';
 import { optionsFor, rationed, withoutKeyOptions } from './per-file.js';
 import { SharedColumn, type Storage } from './shared-column.js';
 import { SharedTable } from './shared-table.js';
@@ -24,6 +25,13 @@ const quiet = () => {};
 
 const storageOf = (format: FormatName): Storage =>
   hasOwnTypes(format) ? 'typed' : format.startsWith('json') ? 'json' : 'cells';
+
+const twoFormats: Message<'WRONG_FORMAT', { format: string; first: { file: string; format: string } }> = ({
+  file,
+  format,
+  first,
+}) =>
+  `${first.file} is ${first.format} and ${file} is ${format}, but the files of a table have one format. Choose them with a pattern, such as '*.${first.format}'.`;
 
 /**
  * Files read as one table. One is open at a time, and each is opened for its names, which binding needs, then for
@@ -55,8 +63,8 @@ export class ManyFiles {
     if (outputs.length === 0) return;
     const names = new Set([...new Set(await this.#headers(options))].flat());
     for (const output of outputs) await refuseUnlessEarlier(output, names);
-    const message = `No file is read that the job writes: ${listNames(outputs.map(({ path }) => path))}`;
-    warn({ code: 'FILES_SKIPPED', message });
+    const facts = { why: 'that the job writes', files: outputs.map(({ path }) => path) };
+    warn(warningOf('FILES_SKIPPED', facts, filesSkipped));
   }
 
   /** As one file that has no bytes of its own. */
@@ -117,8 +125,8 @@ export class ManyFiles {
       const opened = (input: OpenInput) =>
         (this.#position = () => before + (size * input.position()) / (input.size ?? size));
       for await (const batch of held[i] ?? this.#batches(i, requestFor(headers[i]), opened)) {
-        const doubt = rows === starts[i] && folders?.disagreement(batch, i);
-        if (doubt) warn({ code: 'FOLDER_DISAGREES', message: `${path}: ${doubt}` });
+        const doubt = rows === starts[i] && folders?.disagreement(batch, i, path);
+        if (doubt) warn(doubt);
         rows += rowsRead(batch);
         if (rowsRead(batch) > 0 || (rows === 0 && i === files.length - 1))
           yield table.convert(folders?.addTo(batch, i) ?? batch, path);
@@ -180,8 +188,8 @@ export class ManyFiles {
     );
     try {
       if (formatName !== this.first.formatName) {
-        const message = `${this.files[0].path} is ${this.first.formatName} and ${path} is ${formatName}, but the files of a table have one format. Choose them with a pattern, such as '*.${this.first.formatName}'.`;
-        throw new DataError('WRONG_FORMAT', message, { file: path });
+        const first = { file: this.files[0].path, format: this.first.formatName };
+        throw dataError('WRONG_FORMAT', { file: path, format: formatName, first }, twoFormats);
       }
       opened?.(input);
       yield* format.read({ ...request, input });

@@ -10,6 +10,7 @@ import { typeName } from '../../columns/type-names.js';
 import { notesOf } from '../../columns/type-notes.js';
 import { fromValues } from '../../columns/values.js';
 import { DataError, type Warning } from '../../errors/errors.js';
+import { dataError, type Message } from '../../errors/from-facts.js';
 import { preview } from '../../errors/preview.js';
 import { NULL_WORD } from '../../io/csv/read/column-decoder.js';
 import { orderShown } from '../../io/csv/read/loose-dates.js';
@@ -33,6 +34,12 @@ export function asText(name: string, data: Data, printer = printerOf): Data {
   const cells = Array.from({ length: data.length }, (_, row) => (data.getValid(row) ? print(row) : null));
   return fromValues(name, cells, SCALAR_TYPES.string);
 }
+
+const twoDateOrders: Message<
+  'AMBIGUOUS_DATE',
+  { column: string; cell: string; first: { file: string; cell: string } }
+> = ({ file, column, cell, first }) =>
+  `The column ${preview(column)} has ${preview(first.cell)} in ${first.file} and ${preview(cell)} in ${file}, so no one order of day and month reads it. Correct one of the files, or read each by itself.`;
 
 /** One column of a table of many files. It keeps one sighting of each type, however many files there are. */
 export class SharedColumn {
@@ -131,8 +138,7 @@ export class SharedColumn {
     if (cell === undefined) return;
     const first = (this.#dated ??= { file, cell });
     if (orderShown(first.cell) === orderShown(cell)) return;
-    const message = `The column ${preview(this.name)} has ${preview(first.cell)} in ${first.file} and ${preview(cell)} in ${file}, so no one order of day and month reads it. Correct one of the files, or read each by itself.`;
-    throw new DataError('AMBIGUOUS_DATE', message, { file, column: this.name });
+    throw dataError('AMBIGUOUS_DATE', { file, column: this.name, cell, first }, twoDateOrders);
   }
 
   #common(sightings: readonly Sighting[]): DataType | undefined {
@@ -165,8 +171,8 @@ export class SharedColumn {
       this.storage === 'typed'
         ? 'Convert one of the files, or leave the column out with the columns option (--columns).'
         : 'Correct one of the files, or read the column as string with the types option (--types).';
-    const message = `The column ${preview(this.name)} is ${first} and ${second}. ${reason}${fix}`;
-    return new DataError('TYPE_MISMATCH', message, { file, column: this.name });
+    const problem = `The column ${preview(this.name)} is ${first} and ${second}. ${reason}${fix}`;
+    return dataError('TYPE_MISMATCH', { file, column: this.name, problem });
   }
 }
 

@@ -3,6 +3,7 @@ import type { Batch } from '../../columns/batch.js';
 import { nullColumn } from '../../columns/null-column.js';
 import { nullData } from '../../columns/types/null.js';
 import type { Warning } from '../../errors/errors.js';
+import { warningOf, type Message } from '../../errors/from-facts.js';
 import { listNames } from '../../errors/preview.js';
 import { marksKept } from '../../io/csv/read/marks.js';
 import { isTextTwin, KEPT } from '../../io/csv/twin.js';
@@ -11,6 +12,9 @@ import { asText, inDecimalMark, type SharedColumn } from './shared-column.js';
 import { ofAnyFile } from './shared-metadata.js';
 
 const positionsIn = ({ fields }: Batch) => new Map(fields.map(({ name }, i) => [name, i]));
+
+const lacksColumns: Message<'COLUMNS_DIFFER'> = ({ file, names, count }) =>
+  `${file} lacks columns that other files have, which are null in its rows: ${listNames(names)}.${count > 1 ? ` In all, ${count} files lack some column.` : ''}`;
 
 /** The columns of many files, matched by name: it sees the start of each file, settles, and then converts them all. */
 export class SharedTable {
@@ -87,14 +91,11 @@ export class SharedTable {
       ...this.#twinned.map((each) => new Field(twinName(each), new Utf8(), true, hidden)),
     ];
     if (this.#otherGeo) {
-      const message = `${this.#first!.file} and ${this.#otherGeo} describe their geometry differently, so the table has no GeoParquet metadata. Check that they share a coordinate system.`;
-      warn({ code: 'METADATA_LOST', message });
+      const problem = `${this.#first!.file} and ${this.#otherGeo} describe their geometry differently, so the table has no GeoParquet metadata. Check that they share a coordinate system.`;
+      warn(warningOf('METADATA_LOST', { problem }));
     }
     if (!this.#lacking) return;
-    const { file, names, count } = this.#lacking;
-    const others = count > 1 ? ` In all, ${count} files lack some column.` : '';
-    const message = `${file} lacks columns that other files have, which are null in its rows: ${listNames(names)}.${others}`;
-    warn({ code: 'COLUMNS_DIFFER', message });
+    warn(warningOf('COLUMNS_DIFFER', this.#lacking, lacksColumns));
   }
 
   #inMark(text: Data, field: Field): Data {

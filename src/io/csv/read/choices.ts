@@ -1,16 +1,29 @@
 /** Errors that an option would settle. The options are data, so that each can be tried before it is offered. */
 import { DataError } from '../../../errors/errors.js';
 import type { CsvReadOptions } from '../csv-options.js';
-import { problem, type Place } from './csv-problems.js';
+import {
+  inTerms,
+  lineName,
+  problem,
+  type CsvCode,
+  type Place,
+  type Terms,
+  type Text,
+} from './csv-problems.js';
 import { settings } from './settings.js';
 
 export interface Choice {
   /** What must be so for it to be right, to follow "if". */
-  readonly when: string;
+  readonly when: Text;
   readonly options: CsvReadOptions;
   /** What the file needs next. */
   readonly next?: Choice;
 }
+
+export const ifLine =
+  (line: number, what: string): Text =>
+  (terms) =>
+    `${lineName(terms, line)} ${what}`;
 
 export interface Doubt {
   readonly cause: string;
@@ -20,19 +33,26 @@ export interface Doubt {
   readonly otherwise?: string;
 }
 
-const doubts = new WeakMap<object, Doubt & { readonly place: Place }>();
+const doubts = new WeakMap<object, Doubt & { readonly code: CsvCode; readonly place: Place }>();
 
-export function doubtProblem(code: string, place: Place, doubt: Doubt): DataError {
-  const rest = ({ options, next }: Choice): string =>
-    settings(options) + (next ? ` and, if ${next.when}, ${rest(next)}` : '');
-  const offers = doubt.choices.map((choice) => `If ${choice.when}, set ${rest(choice)}.`);
-  const { otherwise = '' } = doubt;
+function doubtText({ cause, choices, otherwise = '' }: Doubt, terms: Terms): string {
+  const offer = ({ options, next }: Choice): string => {
+    const { skipRows } = options;
+    const shown =
+      skipRows === undefined ? options : { ...options, skipRows: terms.numberOf(skipRows + 1) - 1 };
+    return settings(shown) + (next ? ` and, if ${inTerms(next.when, terms)}, ${offer(next)}` : '');
+  };
+  const offers = choices.map((choice) => `If ${inTerms(choice.when, terms)}, set ${offer(choice)}.`);
   const last =
     offers.length > 0
       ? otherwise.replace(/^(?!If )./, (first) => `Otherwise ${first.toLowerCase()}`)
       : otherwise;
-  const error = problem(code, place, [doubt.cause, ...offers, last].join(' ').trimEnd());
-  doubts.set(error, { ...doubt, place });
+  return [cause, ...offers, last].join(' ').trimEnd();
+}
+
+export function doubtProblem(code: CsvCode, place: Place, doubt: Doubt): DataError {
+  const error = problem(code, place, (terms) => doubtText(doubt, terms));
+  doubts.set(error, { ...doubt, code, place });
   return error;
 }
 
@@ -57,7 +77,7 @@ export async function withTriedChoices(
       further.push(choice);
   }
   // A choice that ends at a fault which no option mends may still be the right one.
-  return doubtProblem(error.code, doubt.place, { ...doubt, choices: reading.length > 0 ? reading : further });
+  return doubtProblem(doubt.code, doubt.place, { ...doubt, choices: reading.length > 0 ? reading : further });
 }
 
 async function follow(

@@ -1,5 +1,6 @@
 import type { Data } from 'apache-arrow';
 import type { DataError } from '../../../errors/errors.js';
+import { asWarning } from '../../../errors/from-facts.js';
 import type { ReadBatch } from '../../format.js';
 import type { Memory } from './arena.js';
 import { findBadText } from './bad-text.js';
@@ -7,7 +8,7 @@ import { Cells } from './cells.js';
 import { ColumnDecoder } from './column-decoder.js';
 import { isColumnsDoubt } from './column-doubts.js';
 import { fieldsOf, hasTwin, type CellType, type Layout } from './csv-layout.js';
-import { asWarning, lineAt, problem, show, type Block } from './csv-problems.js';
+import { inTerms, lineAt, problem, show, type Block } from './csv-problems.js';
 import { diagnose, wantedText } from './diagnose.js';
 import { findMergedRows, findRepeats, reorderedProblem, repeatWarning } from './joined-rows.js';
 import { SetAside } from './set-aside.js';
@@ -73,7 +74,7 @@ export function decodeBlock(
       length: cells.rows,
       columns,
       ...(aside && { rejected: aside.rows(), textOf: aside.texts() }),
-      ...(doubts.length > 0 && { warnings: doubts.map(asWarning) }),
+      ...(doubts.length > 0 && { warnings: doubts.map((doubt) => asWarning(doubt)) }),
     };
   }
 }
@@ -114,12 +115,13 @@ export function fixedTyping(layout: Layout): Typing {
     onBadCell(index, cell, file) {
       const column = layout.columns[index];
       const evidence = { text: cell.text, cells: cell.nearby(), nullValues: layout.nullValues };
-      const { code, text } = diagnose(evidence, column.type, column);
+      const { code, text, isOneCell } = diagnose(evidence, column.type, column);
       const note =
         column.origin === 'cells' || column.origin === 'untyped'
           ? " A stream takes each column's type from its first rows."
           : '';
-      return problem(code, { file, line: cell.line, column: column.name }, text + note);
+      const place = { file, line: cell.line, column: column.name };
+      return problem(code, place, (terms) => inTerms(text, terms) + note, isOneCell);
     },
   };
 }

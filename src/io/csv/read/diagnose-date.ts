@@ -1,18 +1,29 @@
 import { momentOf } from '../../../columns/iso-8601.js';
 import { dateRewriter, type Rewrite } from '../../date-format.js';
 import type { Column } from './csv-layout.js';
-import { show } from './csv-problems.js';
+import { show, type CsvCode, type Text } from './csv-problems.js';
 import { orderOf, orderShown, rewriterOf, type DateStyle } from './loose-dates.js';
 import { setting, typeSetting } from './settings.js';
 import { lookOf } from './survey-rows.js';
 
 export interface Diagnosis {
-  readonly code: string;
+  readonly code: CsvCode;
   /** The cause and the fix, to follow the place. */
-  readonly text: string;
+  readonly text: Text;
+  /** The cure is to correct this cell. */
+  readonly isOneCell?: boolean;
 }
 
-export const invalid = (text: string): Diagnosis => ({ code: 'INVALID_CELL', text });
+export const invalid = (text: Text): Diagnosis => ({ code: 'INVALID_CELL', text });
+
+/** @param otherwise The other ways out. */
+export const invalidCell = (cause: string, otherwise: string): Diagnosis => ({
+  ...invalid(({ fixCell }) => `${cause}. ${fixCell}, ${otherwise}.`),
+  isOneCell: true,
+});
+
+export const invalidColumn = (cause: string, otherwise: string): Diagnosis =>
+  invalid(({ fixCell }) => `is in a column that ${cause}. ${fixCell}s, or ${otherwise}.`);
 
 const DAY_FORMATS = [
   ...['DD/MM/YYYY', 'MM/DD/YYYY', 'YYYY/MM/DD', 'DD/MM/YY', 'MM/DD/YY'].flatMap((format) =>
@@ -80,8 +91,9 @@ export function diagnoseDate(
     dates.find((date) => orderShown(date) === order),
   );
   if (dayFirst && monthFirst)
-    return invalid(
-      `is in a column that has both ${show(dayFirst)} and ${show(monthFirst)}, so no one format reads it. Fix the cells, or ${asText}.`,
+    return invalidColumn(
+      `has both ${show(dayFirst)} and ${show(monthFirst)}, so no one format reads it`,
+      asText,
     );
   const order = dayFirst ? 'day' : monthFirst ? 'month' : orderOf(column.dates.format);
   if (!loose && readsAll({ ...column.dates, loose: true, order }, dates))
@@ -98,11 +110,9 @@ export function diagnoseDate(
   );
   const broken = dates.find((date) => !anyOrder.some((rewrite) => reads(rewrite, date)));
   const cause = broken === text ? 'is not' : broken && `is in a column where ${show(broken)} is not`;
-  return invalid(
-    cause
-      ? `${cause} a date of the calendar in a known format. Fix the cell, set the dateFormat option (--date-format), or ${asText}.`
-      : `is in a column that no one date format reads. Fix the cells, or ${asText}.`,
-  );
+  if (!cause) return invalidColumn('no one date format reads', asText);
+  const otherwise = `set the dateFormat option (--date-format), or ${asText}`;
+  return invalidCell(`${cause} a date of the calendar in a known format`, otherwise);
 }
 
 /** Shows the cell's own year and the latest, which is the likeliest to be a century out. */

@@ -1,8 +1,8 @@
 import { typeText } from '../../../columns/declared.js';
 import { isNumeric, type CellType, type Column } from './csv-layout.js';
-import { show } from './csv-problems.js';
+import { inTerms, show } from './csv-problems.js';
 import { SIZE_ADVICE, sizeText } from './decimal-text.js';
-import { diagnoseDate, invalid, type Diagnosis } from './diagnose-date.js';
+import { diagnoseDate, invalid, invalidCell, invalidColumn, type Diagnosis } from './diagnose-date.js';
 import {
   HEX_CODE,
   lenientStyle,
@@ -36,8 +36,8 @@ export function wantedText(type: CellType, column: Column): string {
 
 /** Says why a cell is not of a type, and what settles it. */
 export function diagnose(evidence: Evidence, type: CellType, column: Column): Diagnosis {
-  const { code, text } = cause(evidence, type, column);
-  return { code, text: `${show(evidence.text)} ${text}` };
+  const found = cause(evidence, type, column);
+  return { ...found, text: (terms) => `${show(evidence.text)} ${inTerms(found.text, terms)}` };
 }
 
 function cause(evidence: Evidence, type: CellType, column: Column): Diagnosis {
@@ -52,11 +52,10 @@ function cause(evidence: Evidence, type: CellType, column: Column): Diagnosis {
   const words = [...new Set([evidence.text, ...cells.filter(isWord)])];
   const asNull =
     words.length <= MOST_NULL_VALUES && words.every((word) => word.length <= LONGEST_NULL_VALUE)
-      ? ` read it as null with ${setting('nullValues', [...evidence.nullValues, ...words])},`
+      ? `read it as null with ${setting('nullValues', [...evidence.nullValues, ...words])}, `
       : '';
-  if (SPREADSHEET_ERROR.test(text))
-    return invalid(`is a spreadsheet error. Fix the cell,${asNull} or ${asText}.`);
-  if (type === 'json') return invalid(`is not ${wantedText(type, column)}. Fix the cell, or ${asText}.`);
+  if (SPREADSHEET_ERROR.test(text)) return invalidCell('is a spreadsheet error', `${asNull}or ${asText}`);
+  if (type === 'json') return invalidCell(`is not ${wantedText(type, column)}`, `or ${asText}`);
 
   const special = isNumeric(type)
     ? numberCause(text, cells, type, column, asText)
@@ -65,9 +64,7 @@ function cause(evidence: Evidence, type: CellType, column: Column): Diagnosis {
       : diagnoseDate(text, cells, column, asText);
   const others =
     column.origin === 'cells' || column.origin === 'untyped' ? ', as other cells of the column are' : '';
-  return (
-    special ?? invalid(`is not ${wantedText(type, column)}${others}. Fix the cell,${asNull} or ${asText}.`)
-  );
+  return special ?? invalidCell(`is not ${wantedText(type, column)}${others}`, `${asNull}or ${asText}`);
 }
 
 function numberCause(
@@ -109,7 +106,7 @@ function numberCause(
   const [withPoint, withComma] = (['.', ','] as const).map((mark) => parseNumber(text, lenientStyle(mark)));
   if (withPoint === undefined && withComma === undefined) {
     return /[０-９]/.test(text)
-      ? invalid(`has full-width digits. Retype the cell, or ${asText}.`)
+      ? { ...invalid(`has full-width digits. Retype the cell, or ${asText}.`), isOneCell: true }
       : undefined;
   }
   const bare = withoutAccounting(text).replace(/\s*%/, '');
@@ -124,11 +121,11 @@ function numberCause(
     const also = needsMark ? ` with ${marks.map((mark) => setting('decimal', mark)).join(' or ')}` : '';
     return invalid(`${sign}. To read such cells as ${reading}, set ${asNumbers}${also}.`);
   }
-  const noMark = `is in a column that no one decimal mark reads. Fix the cells, or ${asText}.`;
+  const noMark = invalidColumn('no one decimal mark reads', asText);
   const offers = marks.map((mark) => setting('decimal', mark));
   if (withPoint !== undefined && withComma !== undefined && withPoint !== withComma) {
     const readings = marks.map((mark, at) => `${offers[at]} for ${mark === '.' ? withPoint : withComma}`);
-    const text = marks.length > 0 ? `has two readings. Set ${readings.join(', or ')}.` : noMark;
+    const text = marks.length > 0 ? `has two readings. Set ${readings.join(', or ')}.` : noMark.text;
     return { code: 'AMBIGUOUS_NUMBER', text };
   }
   const mark = withPoint === undefined ? ',' : '.';
@@ -136,10 +133,11 @@ function numberCause(
     ? `a decimal ${mark === ',' ? 'comma' : 'point'}`
     : 'thousands marks';
   if (style.grouped)
-    return invalid(
-      `has ${cause}, which does not fit the decimal mark "${style.decimal}". Fix the cell, or ${asText}.`,
+    return invalidCell(
+      `has ${cause}, which does not fit the decimal mark "${style.decimal}"`,
+      `or ${asText}`,
     );
-  return invalid(
-    marks.length > 0 ? `has ${cause}. Name the file's decimal mark with ${offers.join(' or ')}.` : noMark,
-  );
+  return marks.length > 0
+    ? invalid(`has ${cause}. Name the file's decimal mark with ${offers.join(' or ')}.`)
+    : noMark;
 }

@@ -3,7 +3,7 @@ import type { CsvReadOptions } from '../csv-options.js';
 import { delimiterByte, DELIMITERS, nameNeedsQuotes, TAB, withMarks, type Syntax } from '../syntax.js';
 import type { BlockReader } from './blocks.js';
 import { Cells } from './cells.js';
-import { doubtProblem } from './choices.js';
+import { doubtProblem, ifLine } from './choices.js';
 import { show, type Block } from './csv-problems.js';
 import { headerRows } from './header.js';
 import { COMMENTS } from './uneven-rows.js';
@@ -76,7 +76,7 @@ function refuseComments(head: Block, options: CsvReadOptions, usual: string): vo
   if (!asHeader.some((_, at) => isTable(below[at], at))) return;
   throw doubtProblem('TITLE_ROW', head, {
     cause: 'this looks like a comment above the header.',
-    choices: [COMMENTS, { when: `line ${head.line} is the header`, options: { skipRows: head.line - 1 } }],
+    choices: [COMMENTS, { when: ifLine(head.line, 'is the header'), options: { skipRows: head.line - 1 } }],
   });
 }
 

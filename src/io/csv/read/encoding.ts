@@ -1,4 +1,5 @@
-import { DataError, usageError } from '../../../errors/errors.js';
+import { usageError } from '../../../errors/errors.js';
+import { dataError, type Message } from '../../../errors/from-facts.js';
 import type { Input } from '../../format.js';
 import { show } from './csv-problems.js';
 
@@ -17,6 +18,9 @@ const MARKS = [
   { bytes: [0xfe, 0xff], encoding: 'utf-16be' },
 ];
 
+const isUtf32: Message<'INVALID_ENCODING'> = ({ file }) =>
+  `${file} is UTF-32, which cannot be read. Save it as UTF-8.`;
+
 export async function openSource(input: Input, label: string | undefined): Promise<Source> {
   const asked = label === undefined ? undefined : encodingOf(label);
   const raw = rawSource(input);
@@ -25,8 +29,7 @@ export async function openSource(input: Input, label: string | undefined): Promi
     const mark = MARKS.find(({ bytes }) => bytes.every((byte, at) => head[at] === byte));
     const encoding = mark?.encoding ?? asked ?? unmarkedEncoding(head);
     if (encoding === 'utf-32') {
-      const message = `${input.name} is UTF-32, which cannot be read. Save it as UTF-8.`;
-      throw new DataError('INVALID_ENCODING', message, { file: input.name });
+      throw dataError('INVALID_ENCODING', { file: input.name }, isUtf32);
     }
     const source = prepend(head.subarray(mark?.bytes.length ?? 0), raw);
     return encoding === 'utf-8' ? source : chunkSource(transcode(source, encoding, input.name));
@@ -107,6 +110,9 @@ async function readFully(source: Source, target: Uint8Array): Promise<Uint8Array
   return target.subarray(0, filled);
 }
 
+const notInEncoding: Message<'INVALID_ENCODING', { encoding: string }> = ({ file, encoding }) =>
+  `${file} is not valid ${encoding}. Name its encoding with the encoding option (--encoding).`;
+
 async function* transcode(source: Source, encoding: string, file: string): AsyncIterable<Uint8Array> {
   const decoder = new TextDecoder(encoding, { fatal: true, ignoreBOM: true });
   const buffer = new Uint8Array(1 << 16);
@@ -114,8 +120,7 @@ async function* transcode(source: Source, encoding: string, file: string): Async
     try {
       return decoder.decode(buffer.subarray(0, count), { stream: count > 0 });
     } catch (cause) {
-      const message = `${file} is not valid ${encoding}. Name its encoding with the encoding option (--encoding).`;
-      throw new DataError('INVALID_ENCODING', message, { file, cause });
+      throw dataError('INVALID_ENCODING', { file, encoding, cause }, notInEncoding);
     }
   };
   try {

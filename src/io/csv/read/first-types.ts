@@ -1,7 +1,7 @@
 /** What each column is taken for before any cell is decoded: by the options, the formulas and the first rows. */
 import { typeText } from '../../../columns/declared.js';
 import type { ValueType } from '../../../columns/value-type.js';
-import { DataError } from '../../../errors/errors.js';
+import { dataError, type Message } from '../../../errors/from-facts.js';
 import type { ReadRequest } from '../../format.js';
 import type { ColumnType } from '../csv-options.js';
 import { firstWitness, lacksZone, needsOrder } from './column-doubts.js';
@@ -113,6 +113,10 @@ function detectable(
   return [...(whole ? (['null'] as const) : []), ...types, ...(kind ? [] : (['string'] as const))];
 }
 
+const unreadableType: Message<'UNREADABLE_TYPE'> = ({ file, column, type }) =>
+  `${file}: the column ${show(column)} cannot be read as ${type}. ` +
+  'Give each part of a nested type one type of its own, or declare the parameter as string and parse it in the formula.';
+
 function declaredType(demand: ValueType, file: string, column: string): Asked | undefined {
   const { kind } = demand;
   if (kind === 'decimal') return kind;
@@ -120,8 +124,5 @@ function declaredType(demand: ValueType, file: string, column: string): Asked | 
     return kind;
   if (!['list', 'tuple', 'struct', 'record', 'map', 'binary'].includes(kind)) return undefined;
   if (jsonColumnType(demand)) return 'json';
-  const message =
-    `${file}: the column ${show(column)} cannot be read as ${typeText(demand)}. ` +
-    'Give each part of a nested type one type of its own, or declare the parameter as string and parse it in the formula.';
-  throw new DataError('UNREADABLE_TYPE', message, { file, column });
+  throw dataError('UNREADABLE_TYPE', { file, column, type: typeText(demand) }, unreadableType);
 }

@@ -1,4 +1,4 @@
-import { DataError } from '../../../errors/errors.js';
+import { dataError, type Message } from '../../../errors/from-facts.js';
 import type { CsvReadOptions } from '../csv-options.js';
 import type { Syntax } from '../syntax.js';
 import { findBadText } from './bad-text.js';
@@ -24,6 +24,12 @@ export function headerRows({ header, names }: CsvReadOptions): number {
   return Number(header ?? !names);
 }
 
+const hasNoRows: Message<'EMPTY_FILE', { count: number }> = ({ file, count }) =>
+  `${file} is empty: it has no ${count > 0 ? 'header' : 'rows'}. Export it again, or check the skipRows option (--skip-rows) if it is set.`;
+
+const endsInHeader: Message<'EMPTY_FILE', { count: number }> = ({ file, count }) =>
+  `${file} ends inside its header of ${count} rows. Check the header option (--header).`;
+
 /** Reads the header, and moves the reader past it and the rows that are to be skipped below it. */
 export async function readHeader(
   reader: BlockReader,
@@ -48,13 +54,7 @@ export async function readHeader(
   const block = await nextRow(count > 0);
   const { file } = block;
   if (cells.rows === 0 && (count > 0 || !options.names))
-    throw new DataError(
-      'EMPTY_FILE',
-      `${file} is empty: it has no ${count > 0 ? 'header' : 'rows'}. Export it again, or check the skipRows option (--skip-rows) if it is set.`,
-      {
-        file,
-      },
-    );
+    throw dataError('EMPTY_FILE', { file, count }, hasNoRows);
   const line = cells.rows > 0 ? lineAt(block, cells.rowStart(0)) : block.line;
   const rows: Row[] = [];
   for (let row = 0; row < Math.max(count, 1) && cells.rows > 0; row++) {
@@ -65,12 +65,7 @@ export async function readHeader(
     if (count > 0) rows.push(rowOf(cells));
     if (row + 1 < count) await nextRow();
   }
-  if (rows.length < count)
-    throw new DataError(
-      'EMPTY_FILE',
-      `${file} ends inside its header of ${count} rows. Check the header option (--header).`,
-      { file },
-    );
+  if (rows.length < count) throw dataError('EMPTY_FILE', { file, count }, endsInHeader);
   for (let row = 0; row < (options.skipAfterHeader ?? 0) && cells.rows > 0; row++) await nextRow();
 
   const names = rows.map((row) => row.names).reduceRight(underGroups, []);

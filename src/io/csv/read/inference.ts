@@ -1,8 +1,9 @@
 import type { Batch } from '../../../columns/batch.js';
 import { DataError, type Warning } from '../../../errors/errors.js';
+import { asWarning } from '../../../errors/from-facts.js';
 import type { ReadRequest } from '../../format.js';
 import type { CellType, Column, Layout } from './csv-layout.js';
-import { problem } from './csv-problems.js';
+import { inTerms, problem, type Text } from './csv-problems.js';
 import type { BadCell, Typing } from './decode-block.js';
 import { diagnose, type Evidence } from './diagnose.js';
 import { datesAsDigits, digitsAsDates } from './digit-dates.js';
@@ -132,22 +133,24 @@ export class Inference implements Typing {
       const isPlain = plainly || (onlyGaps && arePlainValues(furthest.cells));
       // Codes are rightly text, but a formula with no types may have meant to add them up.
       if (lookOf(furthest.text) === 'code' ? origin !== 'untyped' : !isPlain) return [];
-      return [
-        {
-          code: 'COLUMN_KEPT_AS_TEXT',
-          message: `${this.explain(index).message} The column was read as text.`,
-        },
-      ];
+      const [place, { text }] = this.diagnosis(index);
+      const kept: Text = (terms) => `${inTerms(text, terms)} The column was read as text.`;
+      return [asWarning(problem('COLUMN_KEPT_AS_TEXT', place, kept))];
     });
   }
 
   private explain(index: number): DataError {
+    const [place, { code, text, isOneCell }] = this.diagnosis(index);
+    return problem(code, place, text, isOneCell);
+  }
+
+  private diagnosis(index: number) {
     const column = this.columns[index];
     const { furthest, resembles } = this.trials[index];
     const { line, type } = furthest!;
     const likeliest = resembles === 'date' ? 'ms-utc' : resembles;
     const diagnosis = diagnose(furthest!, type === 'bigint' ? type : (likeliest ?? type), column);
-    return problem(diagnosis.code, { file: this.table.file, line, column: column.name }, diagnosis.text);
+    return [{ file: this.table.file, line, column: column.name }, diagnosis] as const;
   }
 
   private retype(index: number, type: CellType): void {

@@ -1,4 +1,5 @@
 import type { Warning } from '../../../errors/errors.js';
+import { warningOf, type Message } from '../../../errors/from-facts.js';
 import type { ReadRequest } from '../../format.js';
 import type { Syntax } from '../syntax.js';
 import { show } from './csv-problems.js';
@@ -34,6 +35,10 @@ export function marksOf(
   });
 }
 
+const keptCommas: Message<'MIXED_DECIMAL_MARKS', { file: string }> = ({ file, column }) =>
+  `${file}: the column ${show(column)} seems to have decimal commas, and computed numbers get a point. ` +
+  `Set ${setting('decimal', ',')} to give them a comma too, or ${setting('decimal', '.')} to keep the point.`;
+
 /** Kept text such as `12,5` would stand beside a computed `1.234`. */
 export function warnOfKeptCommas(
   marks: readonly Marks[],
@@ -43,18 +48,16 @@ export function warnOfKeptCommas(
 ): void {
   const name = names.find((other, column) => marks[column].unreadCommas && !demands.has(other));
   if (name === undefined) return;
-  const message =
-    `${request.input.name}: the column ${show(name)} seems to have decimal commas, and computed numbers get a point. ` +
-    `Set ${setting('decimal', ',')} to give them a comma too, or ${setting('decimal', '.')} to keep the point.`;
-  request.warn({ code: 'MIXED_DECIMAL_MARKS', message });
+  request.warn(warningOf('MIXED_DECIMAL_MARKS', { file: request.input.name, column: name }, keptCommas));
 }
+
+const keptMarks: Message<'MIXED_DECIMAL_MARKS', { file: string }> = ({ file, column }) =>
+  `${file}: the column ${show(column)} keeps its points and commas, which may not suit the output's decimal mark, since not all its cells are plainly numbers. ` +
+  `If they are numbers, name the input's mark with ${setting('decimal', '.')} or ${setting('decimal', ',')}.`;
 
 /** For a column that is left out when the output's decimal mark is put in. */
 export function marksKept(column: string, where: string): Warning {
-  const message =
-    `${where}: the column ${show(column)} keeps its points and commas, which may not suit the output's decimal mark, since not all its cells are plainly numbers. ` +
-    `If they are numbers, name the input's mark with ${setting('decimal', '.')} or ${setting('decimal', ',')}.`;
-  return { code: 'MIXED_DECIMAL_MARKS', message };
+  return warningOf('MIXED_DECIMAL_MARKS', { file: where, column }, keptMarks);
 }
 
 /** The decimal mark that a column of numbers proves, as `1,5` does and `1,500` does not. */

@@ -3,9 +3,10 @@
  * guess. Strong signs of one stop the job, and weak ones give a warning.
  */
 import type { DataError } from '../../../errors/errors.js';
+import { asWarning } from '../../../errors/from-facts.js';
 import type { ReadRequest } from '../../format.js';
-import { doubtProblem, type Choice } from './choices.js';
-import { asWarning, problem, show } from './csv-problems.js';
+import { doubtProblem, ifLine, type Choice } from './choices.js';
+import { lineName, problem, show } from './csv-problems.js';
 import type { Header } from './header.js';
 import { lenientStyle, parseNumber } from './parse-number.js';
 import { setting } from './settings.js';
@@ -43,11 +44,15 @@ export function suspectTitle(header: Header, survey: Survey): Suspicion | undefi
   if (named > 1 && rows[first].looks.some((look) => look !== 'text' && look !== 'empty')) return undefined;
 
   const line = survey.lines[first];
-  const asHeader = { when: `the header is on line ${line}`, options: { skipRows: line - 1 } };
+  const asHeader: Choice = {
+    when: (terms) => `the header is on ${lineName(terms, line)}`,
+    options: { skipRows: line - 1 },
+  };
   const choices: Choice[] = [asHeader];
   if (first === 0 && named > 1) {
-    const asBoth = {
-      when: `lines ${header.line} and ${line} are both of the header`,
+    const asBoth: Choice = {
+      when: ({ unit, numberOf }) =>
+        `${unit}s ${numberOf(header.line)} and ${numberOf(line)} are both of the header`,
       options: { header: 2 },
     };
     // Names that repeat need the groups above them.
@@ -56,7 +61,7 @@ export function suspectTitle(header: Header, survey: Survey): Suspicion | undefi
   }
   const alone = header.cells.length === 1;
   if (!alone)
-    choices.push({ when: `line ${header.line} is the header`, options: { skipRows: header.line - 1 } });
+    choices.push({ when: ifLine(header.line, 'is the header'), options: { skipRows: header.line - 1 } });
   const error = doubtProblem('TITLE_ROW', header, {
     cause: `this looks like a title, since it names ${named} of ${width} columns.`,
     choices,
@@ -90,12 +95,12 @@ export function suspectUnits(
     {
       cause: `this looks like a row of units or a second header: it has ${show(first.cells[odd[0]])} where the rows below have values.`,
       choices: [
-        { when: `line ${line} can be left out`, options: { skipAfterHeader: 1 } },
-        { when: `line ${line} is part of the header`, options: { header: headerRows + 1 } },
+        { when: ifLine(line, 'can be left out'), options: { skipAfterHeader: 1 } },
+        { when: ifLine(line, 'is part of the header'), options: { header: headerRows + 1 } },
         ...(headerRows === 1
-          ? [{ when: `line ${line} alone is the header`, options: { skipRows: line - 1 } }]
+          ? [{ when: ifLine(line, 'alone is the header'), options: { skipRows: line - 1 } }]
           : []),
-        { when: `line ${line} is data`, options: { skipAfterHeader: 0 } },
+        { when: ifLine(line, 'is data'), options: { skipAfterHeader: 0 } },
       ],
     },
   );
@@ -178,8 +183,8 @@ export function suspectTotals(ending: Ending): Suspicion | undefined {
     {
       cause: `this looks like a row of totals, since ${sign}.`,
       choices: [
-        { when: `line ${ending.line} holds totals`, options: { skipFooter: ending.fromEnd } },
-        { when: `line ${ending.line} is data`, options: { skipFooter: 0 } },
+        { when: ifLine(ending.line, 'holds totals'), options: { skipFooter: ending.fromEnd } },
+        { when: ifLine(ending.line, 'is data'), options: { skipFooter: 0 } },
       ],
     },
   );

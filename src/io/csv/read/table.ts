@@ -1,5 +1,5 @@
 import type { ValueType } from '../../../columns/value-type.js';
-import { DataError } from '../../../errors/errors.js';
+import { asWarning, dataError, type Message } from '../../../errors/from-facts.js';
 import type { ReadRequest } from '../../format.js';
 import type { ColumnType, CsvReadOptions } from '../csv-options.js';
 import { type KnownHeader, type Syntax } from '../syntax.js';
@@ -8,7 +8,7 @@ import { BlockReader } from './blocks.js';
 import { checkReadOptions } from './check-read-options.js';
 import { findRepeatedNames, nameColumns, withRowNames } from './column-names.js';
 import type { ColumnName } from './csv-layout.js';
-import { asWarning, show, type Block } from './csv-problems.js';
+import { show, type Block } from './csv-problems.js';
 import { scratch } from './decode-block.js';
 import { readDialect } from './dialect.js';
 import { openSource } from './encoding.js';
@@ -162,6 +162,12 @@ function surveyBelow(block: Block, header: Header, syntax: Syntax, options: CsvR
   return doubt ? { survey: take(), doubt } : { survey, repeatable };
 }
 
+const optionNamesNoColumn: Message<
+  'UNKNOWN_COLUMN',
+  { file: string; option: string; names: readonly string[] }
+> = ({ file, column, option, names }) =>
+  `The ${option} option names ${show(column)}, which is not a column of ${file}. Columns: ${names.slice(0, 50).map(show).join(', ')}`;
+
 function byColumn<T>(
   option: string,
   given: Readonly<Record<string, T>> = {},
@@ -173,8 +179,7 @@ function byColumn<T>(
       ? [key]
       : names.filter((name) => name.toLowerCase() === key.toLowerCase());
     if (matches.length === 1) return [matches[0], value] as const;
-    const message = `The ${option} option names ${show(key)}, which is not a column of ${file}. Columns: ${names.slice(0, 50).map(show).join(', ')}`;
-    throw new DataError('UNKNOWN_COLUMN', message, { file, column: key });
+    throw dataError('UNKNOWN_COLUMN', { file, column: key, option, names }, optionNamesNoColumn);
   });
   return new Map(entries);
 }

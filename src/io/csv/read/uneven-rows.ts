@@ -3,7 +3,7 @@ import type { DataError } from '../../../errors/errors.js';
 import { QUOTE, withMarks, type Syntax } from '../syntax.js';
 import { Cells } from './cells.js';
 import { doubtProblem, type Choice } from './choices.js';
-import { lineAt, show, type Block } from './csv-problems.js';
+import { lineAt, lineName, show, type Block } from './csv-problems.js';
 import type { QuoteFault } from './scanned.js';
 
 export interface Grid {
@@ -44,7 +44,10 @@ export function raggedProblem(block: Block, cells: Cells, row: number, grid: Gri
     row > 0 &&
     Array.from({ length: left }).every((_, k) => nextUneven(cells, grid, row + k) === row + k)
   )
-    choices.push({ when: `the data ends above line ${line}`, options: { skipFooter: block.footer! + left } });
+    choices.push({
+      when: (terms) => `the data ends above ${lineName(terms, line)}`,
+      options: { skipFooter: block.footer! + left },
+    });
   if (found < grid.width) choices.push({ when: 'short rows end in nulls', options: { ragged: true } });
   const delimiter = show(String.fromCharCode(grid.syntax.delimiter));
   const isLong = found > grid.width;
@@ -65,11 +68,11 @@ export function raggedProblem(block: Block, cells: Cells, row: number, grid: Gri
 export function quoteProblem(block: Block, fault: QuoteFault, grid: Grid | Pick<Grid, 'syntax'>): DataError {
   const [code, cause] =
     fault.kind === 'unclosed'
-      ? ['UNCLOSED_QUOTE', 'a quote opens here and is never closed.']
-      : [
+      ? (['UNCLOSED_QUOTE', 'a quote opens here and is never closed.'] as const)
+      : ([
           'INVALID_QUOTE',
           'a quote opens here, and either it is not closed or text follows the closing quote.',
-        ];
+        ] as const);
   const quote = String.fromCharCode(grid.syntax.unusual?.quote ?? QUOTE);
   return doubtProblem(
     code,
