@@ -4,7 +4,7 @@ import { exportedFormulas, type Formula } from '../bind/formulas.js';
 import type { Warning } from '../errors/errors.js';
 import { Derivation } from '../frame/derivation.js';
 import { overlaid } from '../frame/outside-args.js';
-import { argsIn, readArgsFile, type ArgsFile } from './args-file.js';
+import { argsIn, readArgsFile, type FileArgs } from './args-file.js';
 import { argsOf } from './arguments.js';
 import { deriveOptionsOf, type FormulaFlags } from './flags.js';
 import { exportsOf } from './load-module.js';
@@ -25,14 +25,14 @@ export async function formulasOf(compiled: CompiledFormulas): Promise<readonly F
   return exportedFormulas(await exportsOf(compiled), basename(compiled.source));
 }
 
-/** @param argsFile By default, the file of `--args` is read here. */
+/** @param given By default, the file of `--args` is read here. */
 export async function derivationOf(
   formulas: readonly Formula[],
   flags: FormulaFlags,
   onWarning: (warning: Warning) => void,
-  argsFile?: ArgsFile,
+  given?: FileArgs,
 ): Promise<Derivation> {
-  const inFile = await argsIn(argsFile ?? (await readArgsFile(flags.args)));
+  const inFile = given ?? (await argsIn(await readArgsFile(flags.args)));
   return new Derivation(
     formulas,
     overlaid(inFile.exported, argsOf(formulas, flags, inFile)),

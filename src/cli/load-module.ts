@@ -14,3 +14,9 @@ export function exportsOf(compiled: CompiledFormulas): Promise<Record<string, un
     throw autoUdfError('LOAD_FAILED', { place: basename(compiled.source) + line, cause }, loadFailed);
   });
 }
+
+/** The same module under another address, so that it is loaded anew and shares no state with the first. */
+export const secondCopy = (compiled: CompiledFormulas): CompiledFormulas => ({
+  ...compiled,
+  module: `${compiled.module}#2`,
+});

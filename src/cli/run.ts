@@ -7,7 +7,7 @@ import { Source } from '../job/source.js';
 import { deliveryFor, writeSteps } from '../job/steps.js';
 import { threadCount } from '../job/thread-count.js';
 import { runOnThreads } from '../job/threads.js';
-import { readArgsFile } from './args-file.js';
+import { argsIn, readArgsFile } from './args-file.js';
 import { deliveryOf } from './deliver.js';
 import { readOptionsOf, type FormulaFlags, type OutputFlags, type ReadFlags } from './flags.js';
 import { derivationOf, loadFormulas } from './load-formulas.js';
@@ -41,7 +41,7 @@ export async function run(formulasPath: string, paths: readonly string[], flags:
     said.add(warning.message);
   };
   const argsFile = await readArgsFile(flags.args);
-  const derivation = await derivationOf(formulas, flags, warn, argsFile);
+  const derivation = await derivationOf(formulas, flags, warn, await argsIn(argsFile));
   const outputs = outputsOf(flags, derivation.outputNames());
   await Source.with({ paths, outputs }, readOptionsOf(flags, reportWarning), async (source) => {
     const count = threadCount(flags.threads, derivation, warn);

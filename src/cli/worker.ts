@@ -1,7 +1,7 @@
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
 import type { CompiledFormulas } from '../../transformer/formulas-file.js';
 import { taskHandler, type Setup, type Task } from '../job/tasks.js';
-import type { ArgsFile } from './args-file.js';
+import { argsIn, type ArgsFile } from './args-file.js';
 import type { FormulaFlags } from './flags.js';
 import { derivationOf, formulasOf } from './load-formulas.js';
 
@@ -17,7 +17,7 @@ let handler: ReturnType<typeof taskHandler> | undefined;
 
 export default async function runTask(task: Task): Promise<unknown> {
   handler ??= taskHandler(setup, async (warn) =>
-    derivationOf(await formulasOf(compiled), flags, warn, argsFile),
+    derivationOf(await formulasOf(compiled), flags, warn, await argsIn(argsFile)),
   );
   const outcome = await (await handler)(task);
   return move({

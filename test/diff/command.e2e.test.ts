@@ -1,5 +1,5 @@
 import { mkdirSync, readdirSync, readFileSync, statSync, symlinkSync, utimesSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { COMMAND, project } from '../support/project.js';
 
 const file = (code) => `import { udf, type Series } from 'autoudf';\n${code}\n`;
@@ -14,10 +14,13 @@ const FILES = {
 };
 const FLAGS = ['--against', 'old.ts', '--decimal', ',', '--col', 'quantity=sold'];
 
+const IDENTITY = ['user.name=test', 'user.email=test@example.invalid', 'commit.gpgsign=false'].flatMap(
+  (each) => ['-c', each],
+);
+
 function repository(files) {
   const p = project({ '.gitignore': 'node_modules\n/scratch\n', ...files });
-  const identity = ['user.name=test', 'user.email=test@example.invalid', 'commit.gpgsign=false'];
-  const git = (...args) => p.must('git', [...identity.flatMap((each) => ['-c', each]), ...args]);
+  const git = (...args) => p.must('git', [...IDENTITY, ...args]);
   git('init', '--quiet');
   mkdirSync(p.path('scratch'));
   const commit = () => (git('add', '--all'), git('commit', '--quiet', '--message', 'Test'));
@@ -219,5 +222,115 @@ test("a revision's formulas read its own data file, by a relative path too", () 
   expect(p.autoudf(['diff', 'f.js', 'd.csv', '--against', 'HEAD'])).toMatchObject({
     status: 3,
     stdout: expect.stringContaining('10 -> 20'),
+  });
+});
+
+describe('a file that a formula first reads while rows run', () => {
+  const lazy = (path) =>
+    file(`import { readFileSync } from 'node:fs';
+      let rate: number;
+      export const a = udf((price: number) => price * (rate ??= JSON.parse(readFileSync('${path}', 'utf8')).rate));`);
+
+  test.each([
+    ['the root', 'repo', 'rates.json', '.'],
+    ['a folder that the revision lacks', 'repo/new', '../rates.json', '..'],
+    ['above the repository', '.', 'repo/rates.json', 'repo'],
+    ['beside the repository', 'other', '../repo/rates.json', '../repo'],
+  ])("is the revision's, from %s", (_, cwd, rates, repo) => {
+    const p = project({
+      'repo/f.ts': lazy(rates),
+      'repo/rates.json': '{ "rate": 1 }',
+      'other/note.txt': '',
+    });
+    const git = (...args) => p.must('git', ['-C', 'repo', ...IDENTITY, ...args]);
+    git('init', '--quiet');
+    git('add', '--all');
+    git('commit', '--quiet', '--message', 'Test');
+    p.write({
+      'repo/rates.json': '{ "rate": 2 }',
+      [`${cwd}/in/1.csv`]: 'price\n10\n',
+      [`${cwd}/in/2.csv`]: 'price\n20\n',
+    });
+    expect(p.autoudf(['diff', `${repo}/f.ts`, 'in', '--against', 'HEAD'], { cwd })).toMatchObject({
+      status: 3,
+      stdout: expect.stringContaining('total: 30 -> 60'),
+    });
+    expect(readdirSync(p.path('other'))).toContain('note.txt');
+  });
+
+  test('is still found outside the repository', () => {
+    const p = project({
+      'repo/f.ts': lazy('../rates.json'),
+      'repo/d.csv': 'price\n10\n',
+      'rates.json': '{ "rate": 1 }',
+    });
+    for (const args of [['init'], ['add', '--all'], ['commit', '--message', 'Test']])
+      p.must('git', ['-C', 'repo', ...IDENTITY, ...args]);
+    expect(p.autoudf(['diff', 'f.ts', 'd.csv', '--against', 'HEAD'], { cwd: 'repo' }).stdout).toBe(
+      'a: same\nThe same on 1 row.\n',
+    );
+  });
+});
+
+test.each(['--skip-worktree', '--assume-unchanged'])("a large file marked %s is the revision's", (mark) => {
+  const p = repository({
+    'f.ts': file(`import { readFileSync } from 'node:fs';
+      const rate = Number(readFileSync('rate.txt', 'utf8'));
+      export const a = udf((price: number) => price * rate);`),
+    'rate.txt': '1'.padEnd(2 ** 20),
+    'd.csv': 'price\n10\n',
+  });
+  p.commit();
+  p.git('update-index', mark, 'rate.txt');
+  p.write({ 'rate.txt': '2'.padEnd(2 ** 20) });
+  expect(p.autoudf(['diff', 'f.ts', 'd.csv', '--against', 'HEAD']).stdout).toContain('total: 10 -> 20');
+});
+
+describe('--against-args', () => {
+  const MODEL = {
+    'f.ts': file(`let kept: number;
+      export const tax = udf((pay: number, law: { rate: number }) => pay * (kept ??= law.rate));
+      export const net = udf((pay: number, tax: number, fee = 0) => Number((pay - tax - fee).toLocaleString('en')));`),
+    'd.csv': 'wages\n100\n',
+    'old.json': '{ "law": { "rate": 0.25, "<b>": 1 }, "fee": 1 }',
+    'new.ts': 'export default { law: { rate: 0.5 }, fee: 1 };',
+  };
+  const DIFF = ['diff', 'f.ts', 'd.csv', '--col', 'pay=wages'];
+
+  test('compares one file with itself, and the two share no state', () => {
+    const p = project(MODEL);
+    const { status, stdout } = p.autoudf([
+      ...DIFF,
+      '--args',
+      'new.ts',
+      '--against-args',
+      'old.json',
+      '--html',
+      'p.html',
+    ]);
+    expect(status).toBe(3);
+    expect(stdout).toContain('Arguments that changed:\n  law.rate: 0.25 -> 0.5\n  law["<b>"]: 1 -> absent\n');
+    expect(stdout).toContain('a part of law that it uses changed\n  total: 25 -> 50 (+25)');
+    expect(stdout).toContain('only tax, which feeds it, changed\n  total: 74 -> 49 (-25)');
+    expect(p.read('p.html')).toContain(
+      '<code>law.rate</code></th><td><code>0.25</code></td><td><code>0.5</code>',
+    );
+    expect(p.read('p.html')).toContain('law[&#34;&#60;b&#62;&#34;]');
+  });
+
+  test('wins over a flag for the old version, and one of the two flags is needed', () => {
+    const p = project(MODEL);
+    const { stdout } = p.autoudf([
+      ...DIFF,
+      '--args',
+      'old.json',
+      '--arg',
+      'FEE=3',
+      '--against-args',
+      'old.json',
+    ]);
+    expect(stdout).toContain('Arguments that changed:\n  FEE: 1 -> 3\ntax: same\n');
+    expect(stdout).toContain('total: 74 -> 72 (-2)');
+    expect(p.autoudf(DIFF)).toMatchObject({ status: 2, stderr: expect.stringContaining('--against-args') });
   });
 });

@@ -8,6 +8,7 @@ import { hasOwnTypes } from '../../io/choose-format.js';
 import type { ReadOptions } from '../../io/file-options.js';
 import { Source, type Needs, type Place } from '../../job/source.js';
 import { withProgress } from '../progress.js';
+import { inFolder } from './in-folder.js';
 
 type Demands = ReadonlyMap<string, ValueType>;
 type Pair = readonly [before: Batch, after: Batch];
@@ -25,15 +26,20 @@ const shapeOf = (type: ValueType): string =>
         ['null', 'undefined', 'values'].includes(key) ? undefined : value,
       );
 
-/** Runs both versions on an input, a batch at a time. */
-export function compareInput(comparison: Comparison, place: Place, options: ReadOptions): Promise<void> {
+/** Runs both versions on an input, a batch at a time. @param oldFolder The working folder of the old formulas. */
+export function compareInput(
+  comparison: Comparison,
+  place: Place,
+  options: ReadOptions,
+  oldFolder: string | undefined,
+): Promise<void> {
   const { before, after } = comparison;
   const add = async (pairs: readonly Pair[]) => {
     const [old, now] = [0, 1].map((side) => pairs.map((pair) => pair[side]));
-    comparison.add(
-      await before.traceAsync(old, comparison.rows),
-      await after.traceAsync(now, comparison.rows),
-    );
+    const was = await inFolder(oldFolder, () => before.traceAsync(old, comparison.rows));
+    const is = await after.traceAsync(now, comparison.rows);
+    // To find a cause, it may run an old formula once more.
+    await inFolder(oldFolder, () => comparison.add(was, is));
   };
   return Source.with(place, options, (source) =>
     withProgress(source.input, async () => {

@@ -1,8 +1,8 @@
 import type { Amount, Diff, FormulaDiff } from '../../frame/diff/diff-report.js';
 import { joined, markup, type Markup } from './markup.js';
 import { figure, percent, placesFor } from './page-figures.js';
-import { badge, formulaSection } from './page-formula.js';
-import { formulaGraph } from './page-graph.js';
+import { badge, formulaSection, leavesTable } from './page-formula.js';
+import { graphSection } from './page-graph.js';
 import { STYLE } from './page-style.js';
 
 /** What was compared, in words. */
@@ -61,6 +61,21 @@ function failureNotice({ formulas }: Diff): Markup | false {
   );
 }
 
+function untestedNotice({ formulas }: Diff): Markup | false {
+  const names = formulas.flatMap(({ name, untested }) => (untested ? markup`<code>${name}</code>` : []));
+  return (
+    names.length > 0 &&
+    markup`<p class="card notice">These formulas ran on no row, so a change in them would not show: ${joined(names, ', ')}.</p>`
+  );
+}
+
+function argumentsSection({ arguments: changed }: Diff): Markup | undefined {
+  return (
+    changed &&
+    markup`<section class="card"><h2>Arguments that changed</h2>${changed.length > 0 ? leavesTable(changed) : markup`<p>None.</p>`}</section>`
+  );
+}
+
 /** One file that loads nothing and runs no script. */
 export function diffPage(report: Diff, { before, after, input }: Subjects): string {
   const { rows, tolerance, formulas } = report;
@@ -79,12 +94,11 @@ export function diffPage(report: Diff, { before, after, input }: Subjects): stri
 <p><b>${after}</b> compared with <b>${before}</b>, on the ${figure(rows)} ${rows === 1 ? 'row' : 'rows'} of <b>${input}</b>.${
     tolerance > 0 && ` A row that moves by ${tolerance} or less is not counted as changed.`
   }</p></header>
-${failureNotice(report)}
+${failureNotice(report)}${untestedNotice(report)}${argumentsSection(report)}
 <section class="card"><h2>Totals</h2><div class="scroll"><table class="totals">
 <thead><tr><th>Formula</th><th>Status</th>${headings.map((text) => markup`<th class="number">${text}</th>`)}</tr></thead>
 <tbody>${formulas.map(totalsRow)}</tbody></table></div></section>
-<section class="card"><h2>What feeds what</h2><div class="scroll">${formulaGraph(formulas)}</div>
-<p class="legend">Columns of the data are on the left, and feed the formulas to their right.<span class="key added"></span>new link<span class="key removed"></span>link that is gone</p></section>
+${graphSection(formulas)}
 ${formulas.map((formula, index) => formula.status === 'changed' && formulaSection(formula, index, rows))}
 <footer>Row 1 is the first row of data, below any header. Totals leave out rows that are empty or fail. Figures are rounded for display only.</footer>
 </main></body>

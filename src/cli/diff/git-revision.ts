@@ -1,5 +1,13 @@
 import { execFile } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, realpathSync, statSync, symlinkSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  realpathSync,
+  statSync,
+  symlinkSync,
+  type Dirent,
+} from 'node:fs';
 import { dirname, join, parse, relative, sep } from 'node:path';
 import { SOURCE_FILE } from '../../../transformer/project/inputs.js';
 import { isInstalled } from '../../../transformer/project/own-package.js';
@@ -11,6 +19,9 @@ const SETTINGS = [
   'core.fsmonitor=',
   'core.splitIndex=false',
   'core.sparseCheckout=false',
+  // An edit that keeps a file's size and its time of modification is still an edit.
+  'core.trustctime=true',
+  'core.checkStat=default',
 ];
 
 /** A data file of this size is worth a link in place of a copy. */
@@ -35,10 +46,14 @@ export function git(folder: string, args: readonly string[], index?: string, inp
 }
 
 /**
- * Writes a commit's files under `scratch`, and gives their root. The copy keeps the repository's
- * whole path, so that each `node_modules` in it or above it has a place.
+ * Writes a commit's files under `scratch`, and gives their root and the counterpart of the working folder. The copy
+ * keeps the repository's whole path, so that each `node_modules` in it or above it has a place.
  */
-export async function copyRevision(root: string, commit: string, scratch: string): Promise<string> {
+export async function copyRevision(
+  root: string,
+  commit: string,
+  scratch: string,
+): Promise<{ copy: string; folder: string }> {
   const mirror = (path: string) => join(scratch, 'tree', relative(parse(path).root, path));
   const folders = new Set<string>();
   for (const file of await checkOut(root, commit, mirror, join(scratch, 'index'))) {
@@ -46,13 +61,38 @@ export async function copyRevision(root: string, commit: string, scratch: string
   }
   // A package of a workspace is a link back into the repository, and must lead to the revision too.
   const targetOf = (real: string) =>
-    (real + sep).startsWith(root + sep) && !isInstalled(real.slice(root.length)) ? mirror(real) : real;
+    isUnder(real, root) && !isInstalled(real.slice(root.length)) ? mirror(real) : real;
   for (const folder of folders) {
     for (const path of packagesIn(join(folder, 'node_modules'))) {
       if (existsSync(path)) link(targetOf(realpathSync.native(path)), mirror(path), 'junction');
     }
   }
-  return mirror(root);
+  const here = realpathSync.native('.');
+  mkdirSync(mirror(here), { recursive: true });
+  // A relative path must lead to the revision inside the repository, and where it always did beside it.
+  const above = foldersUpFrom(dirname(root));
+  const top = above.find((folder) => isUnder(here, folder)) ?? root;
+  for (const folder of new Set([...foldersUpFrom(here), ...above])) {
+    if (isUnder(folder, root) || !isUnder(folder, top)) continue;
+    for (const entry of entriesOf(folder)) {
+      const path = join(folder, entry.name);
+      link(path, mirror(path), entry.isDirectory() ? 'junction' : 'file');
+    }
+  }
+  return { copy: mirror(root), folder: mirror(here) };
+}
+
+const isUnder = (path: string, folder: string) => join(path, sep).startsWith(join(folder, sep));
+
+const foldersUpFrom = (folder: string): string[] =>
+  folder === dirname(folder) ? [folder] : [folder, ...foldersUpFrom(dirname(folder))];
+
+function entriesOf(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
+  }
 }
 
 /** Gives the path that each file has in the work tree. */
@@ -62,6 +102,8 @@ async function checkOut(root: string, commit: string, mirror: (path: string) => 
   const edited = new Set(
     await listed('diff-index', '-z', '--ignore-submodules', '--name-only', commit, '--'),
   );
+  // Git never looks at a file that is marked skip-worktree or assume-unchanged, and tags any other H.
+  const watched = new Set(await listed('ls-files', '-vz'));
   const copied: string[] = [];
   let files: string[] = [];
   for (const entry of await listed('ls-tree', '-rz', commit)) {
@@ -72,6 +114,7 @@ async function checkOut(root: string, commit: string, mirror: (path: string) => 
       if (existsSync(join(file, '.git'))) files = files.concat(await checkOut(file, object, mirror, index));
     } else if (
       mode !== SYMBOLIC_LINK &&
+      watched.has(`H ${path}`) &&
       !edited.has(path) &&
       isLargeData(file) &&
       link(file, mirror(file), 'file')

@@ -10,22 +10,26 @@ import { preview } from '../../errors/preview.js';
 import { systemCode, writeFailure } from '../../io/file-errors.js';
 import { Leftover } from '../../io/leftover.js';
 import { formulasOf } from '../load-formulas.js';
+import { secondCopy } from '../load-module.js';
 import { copyRevision, git } from './git-revision.js';
+import { inFolder } from './in-folder.js';
 
 export interface OldFormulas {
   /** For a reader: a path, or a path at a revision. */
   readonly name: string;
   readonly formulas: readonly Formula[];
+  /** Their working folder, if not ours: a file that they read by a relative path must be the revision's too. */
+  readonly folder?: string;
 }
 
 async function load(
   path: string,
   reword = (message: string) => message,
-  folder = '.',
+  folder?: string,
 ): Promise<readonly Formula[]> {
   try {
     const compiled = await compileFormulas(path);
-    return await inFolder(folder, () => formulasOf(compiled));
+    return await inFolder(folder, () => formulasOf(secondCopy(compiled)));
   } catch (error) {
     if (error instanceof Error) error.message = `In the old formulas: ${reword(error.message)}`;
     throw error;
@@ -69,7 +73,7 @@ export async function withOldFormulas<T>(
   });
   const leftover = await Leftover.watch(scratch);
   try {
-    const copy = await copyRevision(root, commit, realpathSync.native(scratch));
+    const { copy, folder } = await copyRevision(root, commit, realpathSync.native(scratch));
     if (!existsSync(join(copy, path))) {
       throw usageError(
         `${revision} has no file ${path}. If it had another path then, pass --against ${revision}:PATH.`,
@@ -83,20 +87,13 @@ export async function withOldFormulas<T>(
           /(Cannot find ".*"\.) .*/,
           '$1 A revision has only its committed files, and the packages installed now.',
         );
-    const here = relative(root, process.cwd());
     const at = commit.startsWith(revision) ? commit.slice(0, 7) : `${revision} (${commit.slice(0, 7)})`;
     return await use({
       name: `${path} at ${at}`,
-      formulas: await load(join(copy, path), reword, here.startsWith('..') ? '.' : join(copy, here)),
+      formulas: await load(join(copy, path), reword, folder),
+      folder,
     });
   } finally {
     leftover.remove();
   }
-}
-
-/** A file that the formulas read by a relative path, as they load, must be the revision's too. */
-async function inFolder<T>(folder: string, work: () => Promise<T>): Promise<T> {
-  const own = process.cwd();
-  if (existsSync(folder)) process.chdir(folder);
-  return work().finally(() => process.chdir(own));
 }

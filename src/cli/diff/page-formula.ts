@@ -1,5 +1,13 @@
-import type { Amount, FormulaDiff, ParameterDiff, RowDiff, Value } from '../../frame/diff/diff-report.js';
-import { inputsOf, tidied } from '../../frame/diff/diff-text.js';
+import { stepName } from '../../bind/plan.js';
+import type {
+  Amount,
+  FormulaDiff,
+  Leaves,
+  ParameterDiff,
+  RowDiff,
+  Value,
+} from '../../frame/diff/diff-report.js';
+import { argumentsRead, inputsOf, shownInputs, tidied } from '../../frame/diff/diff-text.js';
 import type { ExplainedSource } from '../../frame/explain/explanation.js';
 import { joined, markup, type Content, type Markup } from './markup.js';
 import { cellText, figure, percent, placesFor } from './page-figures.js';
@@ -14,39 +22,49 @@ export function badge(formula: FormulaDiff): Markup {
 
 function sourceWords(source: ExplainedSource): Content {
   if (source.kind === 'list') return joined(source.items.map(sourceWords), ', ');
-  if ('name' in source) return ['the ', source.kind, ' ', named(source.name)];
+  if ('name' in source) return ['the ', source.kind, ' ', named(stepName(source))];
   return [source.kind === 'default' ? 'its default, ' : 'the given value ', named(source.text)];
 }
 
-function parameterWords({ name, was, before, after }: ParameterDiff): Content {
+export function leavesTable(all: readonly Leaves[]): Markup {
+  const cell = (text: string | undefined) =>
+    markup`<td>${text === undefined ? markup`<i>absent</i>` : named(text)}</td>`;
+  const rows = all.map(({ leaves, count }) => [
+    leaves.map(
+      ({ path, before, after }) => markup`<tr><th>${named(path)}</th>${cell(before)}${cell(after)}</tr>`,
+    ),
+    count > leaves.length &&
+      markup`<tr><th colspan="3"><i>and ${figure(count - leaves.length)} more</i></th></tr>`,
+  ]);
+  return markup`<div class="scroll"><table class="rows"><thead><tr><th>Value</th><th>Before</th><th>After</th></tr></thead><tbody>${rows}</tbody></table></div>`;
+}
+
+function parameterWords({ name, was, before, after, inside }: ParameterDiff): Content {
+  if (inside) return markup`Parts of ${named(name)} changed.${leavesTable([inside])}`;
   if (!before) return markup`${named(name)} is a new input, taken from ${sourceWords(after!)}.`;
   if (!after) return markup`${named(name)} is no longer an input. It came from ${sourceWords(before)}.`;
   return markup`${named(name)}${was && markup`, once called ${named(was)},`} now takes ${sourceWords(after)}. It took ${sourceWords(before)}.`;
 }
 
-function reasons({
-  edited,
-  itself,
-  certain,
-  upstream,
-  parameters,
-  type,
-  nulls,
-  failures,
-}: FormulaDiff): Content[] {
-  const rebound = parameters.filter(({ changed }) => changed);
+function reasons(formula: FormulaDiff): Content[] {
+  const { within, edited, itself, certain, upstream, parameters, type, nulls, failures } = formula;
+  const rebound = parameters.filter(({ changed, argument }) => changed && !argument);
+  const read = argumentsRead(formula);
+  const used =
+    read.length > 0 ? markup`part of ${joined(read.map(named), ' or ')}` : 'rate, table or function';
   const feeds = markup`${joined(upstream.map(named), ', ')}, which ${upstream.length > 1 ? 'feed' : 'feeds'} it, changed.`;
   const counts = (what: string, { before = 0, after = 0 }) =>
     before !== after && `${what}: ${figure(before)} before, ${figure(after)} now.`;
   return [
+    within !== undefined && markup`These are its values in the what-if ${named(within)}.`,
     edited && 'The formula was edited.',
     itself &&
       !edited &&
       rebound.length === 0 &&
-      'The formula reads as before, but a rate, table or function that it uses changed.',
+      markup`The formula reads as before, but a ${used} that it uses changed.`,
     ...rebound.map(parameterWords),
     upstream.length > 0 && [!itself && 'The formula was not edited. ', feeds],
-    !certain && 'A rate, table or function that it uses may have changed too: this comparison cannot tell.',
+    !certain && markup`A ${used} that it uses may have changed too: this comparison cannot tell.`,
     type.before !== type.after &&
       markup`Its results are stored as ${named(type.after!)}, and were ${named(type.before!)}.`,
     counts('Empty results', nulls),
@@ -64,7 +82,9 @@ function inputCell(row: RowDiff, parameter: ParameterDiff): Markup {
     : markup`<td class="input"><mark>${before} → ${after}</mark></td>`;
 }
 
-function sampleRows({ largest, parameters, total, spread }: FormulaDiff): Markup {
+function sampleRows(formula: FormulaDiff): Markup {
+  const { largest, total, spread } = formula;
+  const parameters = shownInputs(formula);
   const isAmount = (value: Value, side: 'before' | 'after'): value is Amount =>
     value !== null && total?.[side] !== undefined;
   const places = placesFor(

@@ -1,9 +1,13 @@
+import { stepName } from '../../bind/plan.js';
 import type { FormulaDiff } from '../../frame/diff/diff-report.js';
 import type { ExplainedSource } from '../../frame/explain/explanation.js';
 import { markup, type Markup } from './markup.js';
 
 const [BOX_HEIGHT, PILL_HEIGHT, LANE_HEIGHT, ROW_GAP, COLUMN_GAP, MARGIN] = [44, 26, 2, 12, 64, 4];
 const [LETTER_WIDTH, MOST_LETTERS] = [7.9, 26];
+
+/** More cannot be read in one picture, whose lines grow with the square of their number. */
+const MOST_BOXES = 200;
 
 /** A column, a formula, or a lane: the place where a line passes a layer that it does not stop at. */
 interface Node {
@@ -34,22 +38,26 @@ export const markOf = ({ status, itself }: FormulaDiff): keyof typeof MARKS =>
   status === 'changed' && !itself ? 'affected' : status;
 
 /** Both versions in one graph. */
-function graphOf(formulas: readonly FormulaDiff[]): { nodes: Node[]; edges: Edge[] } {
+function graphOf(
+  formulas: readonly FormulaDiff[],
+  drawn: readonly number[],
+): { nodes: Node[]; edges: Edge[] } {
   const nodes = new Map<string, Node>(
-    formulas.map(({ name }, formula) => [
-      `formula ${name}`,
-      { label: name, formula, feeds: [], height: BOX_HEIGHT, y: 0 },
+    drawn.map((formula) => [
+      `formula ${formulas[formula].name}`,
+      { label: formulas[formula].name, formula, feeds: [], height: BOX_HEIGHT, y: 0 },
     ]),
   );
   const edges: Edge[] = [];
   const nodesOf = (source: ExplainedSource | undefined): Node[] => {
     if (source?.kind === 'list') return source.items.flatMap(nodesOf);
     if (!source || !('name' in source)) return [];
-    const key = `${source.kind} ${source.name}`;
-    if (!nodes.has(key)) nodes.set(key, { label: source.name, feeds: [], height: PILL_HEIGHT, y: 0 });
+    const label = stepName(source);
+    const key = `${source.kind} ${label}`;
+    if (!nodes.has(key)) nodes.set(key, { label, feeds: [], height: PILL_HEIGHT, y: 0 });
     return [nodes.get(key)!];
   };
-  for (const { name, parameters } of formulas) {
+  for (const { name, parameters } of drawn.map((index) => formulas[index])) {
     const to = nodes.get(`formula ${name}`)!;
     const own = new Map<Node, Edge>();
     for (const side of ['after', 'before'] as const) {
@@ -114,8 +122,8 @@ const widthOf = (label: string) =>
   [...shortened(label)].reduce((sum, letter) => sum + (letter > '\u2e7f' ? 2 : 1) * LETTER_WIDTH, 26);
 
 /** Columns at the left, and each formula to the right of all that feeds it. */
-export function formulaGraph(formulas: readonly FormulaDiff[]): Markup {
-  const { nodes, edges } = graphOf(formulas);
+function formulaGraph(formulas: readonly FormulaDiff[], drawn: readonly number[]): Markup {
+  const { nodes, edges } = graphOf(formulas, drawn);
   const { layers, routes } = layOut(nodes, edges);
   const widths = layers.map((layer, depth) =>
     Math.round(Math.max(depth > 0 ? 140 : 0, ...layer.map(({ label = '' }) => widthOf(label)))),
@@ -151,4 +159,20 @@ export function formulaGraph(formulas: readonly FormulaDiff[]): Markup {
     lines.flatMap(({ mark, line }) => (mark === wanted ? line : [])),
   );
   return markup`<svg viewBox="0 0 ${width} ${height}" style="max-width:${width}px;min-width:${Math.round(width * 0.7)}px" aria-label="Which columns and formulas feed each formula">${inOrder}${boxes}</svg>`;
+}
+
+/** Of a large model, only the first formulas that differ are drawn. */
+export function graphSection(formulas: readonly FormulaDiff[]): Markup | false {
+  const isLarge = formulas.length > MOST_BOXES;
+  const drawn = [...formulas.keys()]
+    .filter((i) => !isLarge || formulas[i].status !== 'same')
+    .slice(0, MOST_BOXES);
+  const scope =
+    isLarge &&
+    ` The model is large, so only formulas that differ are drawn, up to ${MOST_BOXES}. Others that feed them are on the left too.`;
+  return (
+    drawn.length > 0 &&
+    markup`<section class="card"><h2>What feeds what</h2><div class="scroll">${formulaGraph(formulas, drawn)}</div>
+<p class="legend">Columns of the data are on the left, and feed the formulas to their right.${scope}<span class="key added"></span>new link<span class="key removed"></span>link that is gone</p></section>`
+  );
 }

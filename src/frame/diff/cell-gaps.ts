@@ -6,6 +6,7 @@ import { MS_PER_DAY } from '../../columns/iso-8601.js';
 import { offsetsOf } from '../../columns/offsets.js';
 import { quoteLongNumbers } from '../../columns/parse-value.js';
 import { jsonOf, printerOf } from '../../columns/print-cells.js';
+import { countCells } from '../../columns/values.js';
 import { exactDifference } from './amounts.js';
 import type { Value } from './diff-report.js';
 
@@ -25,6 +26,18 @@ export function gapOf(before: Data | undefined, after: Data | undefined, toleran
   const [had, has] = [validIn(before), validIn(after)];
   const gap = before && after && valueGap(before, after, tolerance);
   return (i, j) => (had(i) !== has(j) ? NaN : had(i) ? gap!(i, j) : 0);
+}
+
+/** A flag on each row whose value is not exactly the old one, if there is any such row. */
+export function movedRows(before: readonly Data[], after: readonly Data[]): Uint8Array | undefined {
+  let moved: Uint8Array | undefined;
+  let row = 0;
+  after.forEach((data, batch) => {
+    const gap = gapOf(before[batch], data, 0);
+    for (let i = 0; i < data.length; i++, row++)
+      if (gap(i, i) !== 0) (moved ??= new Uint8Array(countCells(after)))[row] = 1;
+  });
+  return moved;
 }
 
 function valueGap(before: Data, after: Data, tolerance: number): Gap {

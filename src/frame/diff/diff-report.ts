@@ -12,6 +12,8 @@ export interface Diff {
   readonly same: boolean;
   readonly rows: number;
   readonly tolerance: number;
+  /** With `beforeArgs`: the arguments that differ. */
+  readonly arguments?: readonly ArgumentDiff[];
   /** The new formulas in dependency order, then those that are gone. */
   readonly formulas: readonly FormulaDiff[];
   toString(): string;
@@ -23,8 +25,23 @@ export interface Sides<T> {
   readonly after?: T;
 }
 
-export interface FormulaDiff {
+/** Where two constants differ. */
+export interface Leaves {
+  /** The first ten. A `path` is such as `law.rates[2]`, and each side is short text for a reader. */
+  readonly leaves: readonly (Sides<string> & { readonly path: string })[];
+  /** How many there are in all. */
+  readonly count: number;
+}
+
+export interface ArgumentDiff extends Leaves {
   readonly name: string;
+}
+
+export interface FormulaDiff {
+  /** For a formula as a what-if changes it, such as `tax in taxIfItemized`. */
+  readonly name: string;
+  /** That what-if, after any that it is itself under, as in `a/b`. */
+  readonly within?: string;
   /** `changed`: in its values, in its type, or in a column, formula or constant that it reads. */
   readonly status: 'added' | 'removed' | 'changed' | 'same';
   /** False for an intermediate, which has no say in `same`. */
@@ -35,6 +52,8 @@ export interface FormulaDiff {
   readonly itself: boolean;
   /** False where a change in a feed could hide one of its own, so that `itself` may be wrongly false. */
   readonly certain: boolean;
+  /** Present if the new formula ran on no row, so that the data says nothing of it. */
+  readonly untested?: true;
   /** The formulas that feed it and whose values changed, by however little. */
   readonly upstream: readonly string[];
   readonly parameters: readonly ParameterDiff[];
@@ -58,6 +77,10 @@ export interface ParameterDiff extends Sides<ExplainedSource> {
   readonly was?: string;
   /** Whether its source changed. */
   readonly changed: boolean;
+  /** Set where it takes an object that is among the report's `arguments`: that one's name. */
+  readonly argument?: string;
+  /** Set where it takes any other object that changed, and is too large to print. */
+  readonly inside?: Leaves;
 }
 
 export interface RowDiff {

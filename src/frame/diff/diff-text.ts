@@ -1,15 +1,43 @@
 import { escapeControls, preview } from '../../errors/preview.js';
 import { sourceText } from '../explain/explanation-text.js';
 import { counted } from '../print.js';
-import type { Amount, Diff, FormulaDiff, ParameterDiff, RowDiff, Sides, Value } from './diff-report.js';
+import type {
+  Amount,
+  Diff,
+  FormulaDiff,
+  Leaves,
+  ParameterDiff,
+  RowDiff,
+  Sides,
+  Value,
+} from './diff-report.js';
+import { isLarge } from './parameter-changes.js';
 
 const signed = (amount: Amount) => `${Number(amount) > 0 ? '+' : ''}${tidied([amount])}`;
 
-function parameterLine({ name, was, before, after }: ParameterDiff): string {
+function leafLines({ leaves, count }: Leaves): string[] {
+  const lines = leaves.map(
+    ({ path, before = 'absent', after = 'absent' }) => `${path}: ${before} -> ${after}`,
+  );
+  return count > leaves.length ? [...lines, `and ${count - leaves.length} more`] : lines;
+}
+
+function parameterLines({ name, was, before, after, argument, inside }: ParameterDiff): string | string[] {
+  if (argument) return [];
+  if (inside) return leafLines(inside);
   if (!before) return `${name}: new, from ${sourceText(after!)}`;
   if (!after) return `${name}: gone, was ${sourceText(before)}`;
   return `${name}${was ? ` (was ${was})` : ''}: ${sourceText(before)} -> ${sourceText(after)}`;
 }
+
+/** The parameters that a sample row shows. A large object would hide the rest, and a changed one is shown once, above. */
+export const shownInputs = ({ parameters }: FormulaDiff): ParameterDiff[] =>
+  parameters.filter(({ before, after, argument }) => !argument && !isLarge(before) && !isLarge(after));
+
+/** The changed arguments that it takes as objects. */
+export const argumentsRead = ({ parameters }: FormulaDiff): string[] => [
+  ...new Set(parameters.flatMap(({ argument }) => argument ?? [])),
+];
 
 /** An input's old and new value on a row, with `undefined` for a side that lacks the parameter. */
 export function inputsOf({ inputs }: RowDiff, { name, was = name, before, after }: ParameterDiff) {
@@ -28,7 +56,8 @@ export function tidied<T>(values: readonly T[]): readonly (T | number)[] {
 const change = (...texts: readonly unknown[]) =>
   [...new Set(texts)].filter((text) => text !== undefined).join(' -> ');
 
-function rowLines(row: RowDiff, { parameters, total }: FormulaDiff): string[] {
+function rowLines(row: RowDiff, formula: FormulaDiff): string[] {
+  const { total } = formula;
   const { difference, error = {} } = row;
   // In a column of numbers, such text is a number that JSON could not hold.
   const show = (value: Value) =>
@@ -38,7 +67,7 @@ function rowLines(row: RowDiff, { parameters, total }: FormulaDiff): string[] {
   const [before, after] = tidied([row.before, row.after]).map((value, side) =>
     (side ? error.after : error.before) === undefined ? show(value) : 'fails',
   );
-  const inputs = parameters.map((parameter) => {
+  const inputs = shownInputs(formula).map((parameter) => {
     const texts = tidied(inputsOf(row, parameter)).map((value) =>
       value === undefined ? value : preview(value),
     );
@@ -50,11 +79,14 @@ function rowLines(row: RowDiff, { parameters, total }: FormulaDiff): string[] {
   return [`row ${row.row}: ${before} -> ${after}${size}${given}`, reason ? `  ${reason}` : ''];
 }
 
-function causeOf({ edited, itself, certain, upstream, parameters }: FormulaDiff): string {
-  const rebound = parameters.some(({ changed }) => changed);
-  const own = edited ? 'it was edited' : rebound ? 'a source changed' : 'something that it uses changed';
+function causeOf(formula: FormulaDiff): string {
+  const { edited, itself, certain, upstream, parameters } = formula;
+  const rebound = parameters.some(({ changed, argument }) => changed && !argument);
+  const read = argumentsRead(formula).join(' or ');
+  const used = read ? `a part of ${read}` : 'something';
+  const own = edited ? 'it was edited' : rebound ? 'a source changed' : `${used} that it uses changed`;
   const fed = `${upstream.join(', ')}, which ${upstream.length > 1 ? 'feed' : 'feeds'} it, changed`;
-  if (!certain) return `${fed}, and perhaps something that it uses too`;
+  if (!certain) return `${fed}, and perhaps ${used} that it uses too`;
   return upstream.length === 0 ? own : itself ? `${own}, and ${fed}` : `only ${fed}`;
 }
 
@@ -65,7 +97,7 @@ function formulaLines(formula: FormulaDiff, rows: number): string[] {
   const both = ({ before, after }: Sides<Amount>) => change(before, after);
   const { nulls, failures } = formula;
   const details = [
-    ...(paired ? parameters.filter(({ changed }) => changed).map(parameterLine) : []),
+    ...(paired ? parameters.filter(({ changed }) => changed).flatMap(parameterLines) : []),
     status === 'changed' && type.before !== type.after && `type: ${type.before} -> ${type.after}`,
     status !== 'same' &&
       total &&
@@ -81,14 +113,17 @@ function formulaLines(formula: FormulaDiff, rows: number): string[] {
   return [head + verdict, ...details.flatMap((line) => (line ? `  ${line}` : []))];
 }
 
-export function diffText({ same, rows, tolerance, formulas }: Diff): string {
+export function diffText({ same, rows, tolerance, arguments: changed, formulas }: Diff): string {
+  const argumentLines = changed?.flatMap(leafLines).map((line) => `  ${line}`) ?? [];
+  const head = changed ? (changed.length > 0 ? 'Arguments that changed:' : 'No argument changed.') : [];
   const counts = ['changed', 'added', 'removed', 'same'].flatMap((wanted) => {
     const { length } = formulas.filter(({ output, status }) => output && status === wanted);
     return length > 0 ? `${length} ${wanted}` : [];
   });
   const within = tolerance > 0 ? `, within ${tolerance}` : '';
   const verdict = `${same ? 'The same' : 'Different'} on ${counted(rows, 'row')}${within}${same ? '' : `: ${counts.join(', ')}`}.`;
-  return [...formulas.flatMap((formula) => formulaLines(formula, rows)), verdict]
+  return [head, argumentLines, formulas.flatMap((formula) => formulaLines(formula, rows)), verdict]
+    .flat()
     .map(escapeControls)
     .join('\n');
 }

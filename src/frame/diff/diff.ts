@@ -4,7 +4,7 @@ import { collectFormulas, formulaOf, type Formula } from '../../bind/formulas.js
 import { stepLabel } from '../../bind/plan.js';
 import { slicesOf } from '../../columns/batch.js';
 import { BindError } from '../../errors/errors.js';
-import { checkOptions } from '../../errors/option-rules.js';
+import { checkOptions, isObject } from '../../errors/option-rules.js';
 import { definitionOf, type Args } from '../../udf/definition.js';
 import { DataFrame, type TableInput } from '../dataframe.js';
 import { Derivation } from '../derivation.js';
@@ -21,6 +21,8 @@ import type { Diff } from './diff-report.js';
 export interface DiffOptions extends Pick<DeriveOptions, 'only' | 'supplied' | 'strict' | 'onWarning'> {
   /** Numbers that differ by at most this much count as equal. By default 0. */
   readonly tolerance?: number;
+  /** The arguments of the old formulas, in place of `args`. The formulas may then be the same on both sides. */
+  readonly beforeArgs?: Args;
   /** By default a row that fails is compared as such. With `'throw'` it stops the comparison. */
   readonly onError?: 'throw' | 'null';
 }
@@ -67,16 +69,18 @@ export function diff(
   checkOptions('diff', options, {
     ...{ only, supplied, strict, onWarning, onError },
     tolerance: [isTolerance, 'a number from 0 up'],
+    beforeArgs: [isObject, 'an object of arguments'],
   });
-  const { tolerance, ...rest } = options;
+  const { tolerance, beforeArgs, ...rest } = options;
   const now = formulasOf(after);
   // Two lone UDFs are versions of one formula, whatever they are called.
   const old = formulasOf(before, definitionOf(after) && now[0].name);
-  const [oldJob, newJob] = [old, now].map(
-    (formulas) =>
-      new Derivation(formulas, args && (copyOf({ ...ownArgs(args) }) as Args), rest, { awaits: 'declared' }),
-  );
-  const comparison = new Comparison(oldJob, newJob, tolerance);
+  const jobOf = (formulas: readonly Formula[], own: Args | undefined) =>
+    new Derivation(formulas, own && (copyOf({ ...ownArgs(own) }) as Args), rest, { awaits: 'declared' });
+  const comparison = new Comparison(jobOf(old, beforeArgs ?? args), jobOf(now, args), {
+    tolerance,
+    comparesArgs: beforeArgs !== undefined,
+  });
   const batches = DataFrame.from(data).bindable;
   const steps = [comparison.before, comparison.after].flatMap(
     (version) => version.bind(batches[0].fields).plan.steps,

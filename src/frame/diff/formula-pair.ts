@@ -1,15 +1,15 @@
 import { DataType, type Data } from 'apache-arrow';
-import { stepName } from '../../bind/plan.js';
+import { stepName, type ColumnSource } from '../../bind/plan.js';
 import { isNumeric } from '../../columns/floats.js';
 import { typeName } from '../../columns/type-names.js';
 import { countCells } from '../../columns/values.js';
 import { amountOf, exactDifference } from './amounts.js';
-import { gapOf, valueAt } from './cell-gaps.js';
+import { gapOf, movedRows, valueAt } from './cell-gaps.js';
 import { ChangedRows } from './changed-rows.js';
-import type { FormulaDiff, ParameterDiff, RowDiff, Sides } from './diff-report.js';
+import type { FormulaDiff, ParameterDiff, RowDiff } from './diff-report.js';
 import type { FormulaSide } from './formula-side.js';
-import { parameterChanges } from './parameter-changes.js';
 import { Replay } from './replay.js';
+import { sides } from './sides.js';
 import type { Trace } from './version.js';
 
 /** Both versions' results for the same rows. */
@@ -20,10 +20,6 @@ export interface Round {
   readonly tolerance: number;
   /** By new step, for those that have any: a flag on each row whose value is not exactly the old one. */
   readonly moved: (Uint8Array | undefined)[];
-}
-
-function sides<T>(before: T | undefined, after: T | undefined): Sides<T> {
-  return { ...(before !== undefined && { before }), ...(after !== undefined && { after }) };
 }
 
 /** The old and the new formula of one name. Either may be missing. */
@@ -38,14 +34,18 @@ export class FormulaPair {
   #types: (string | undefined)[] = [];
   #replay?: Replay;
 
+  /** @param isOneCode Both were loaded from the same files, so that nothing which the formula uses can differ. */
   constructor(
     readonly name: string,
     readonly before: FormulaSide | undefined,
     readonly after: FormulaSide | undefined,
+    parameters: readonly ParameterDiff[],
+    readonly isOneCode: boolean,
   ) {
-    this.#parameters = parameterChanges(before?.parameters ?? [], after?.parameters ?? []);
+    this.#parameters = parameters;
     this.#edited = before?.code !== after?.code;
-    this.#itself = this.#edited || this.#parameters.some(({ changed }) => changed);
+    // A formula reads few parts of an object, so only its results can say whether such an argument's change reaches it.
+    this.#itself = this.#edited || parameters.some(({ changed, argument }) => changed && !argument);
   }
 
   /** The formulas that feed it must have been given the round first. */
@@ -56,15 +56,29 @@ export class FormulaPair {
     this.#noteTypes([before?.chunksIn(round.before)[0], after?.chunksIn(round.after)[0]]);
     if (!before || !after) return;
     const moved = (round.moved[after.index] = this.#compare(before, after, round));
-    const feeds = after.parameters
-      .flatMap(({ columns }) => columns)
-      .filter(({ kind, index }) => kind === 'formula' && round.moved[index]);
-    for (const feed of feeds) this.#upstream.add(stepName(feed));
-    const movedFeeds = feeds.map(({ index }) => round.moved[index]!);
+    const movedFeeds = after.parameters.flatMap(({ columns }, at) =>
+      columns.flatMap((feed, i) => {
+        const flags = feed.kind === 'formula' && this.#movedIn(feed, this.#oldSource(at, i), round);
+        if (flags) this.#upstream.add(stepName(feed));
+        return flags ? [flags] : [];
+      }),
+    );
     const isSeries = after.step.mode === 'series';
     this.#itself ||=
       !!moved?.some((flag, row) => flag && !movedFeeds.some((feed) => isSeries || feed[row])) ||
-      (feeds.length > 0 && this.#replayDiffers(before, after, round));
+      (movedFeeds.length > 0 && this.#replayDiffers(before, after, round));
+  }
+
+  #oldSource(parameter: number, item: number): ColumnSource | undefined {
+    const { name, was = name, changed } = this.#parameters[parameter];
+    return changed ? undefined : this.before!.parameters.find((each) => each.name === was)!.columns[item];
+  }
+
+  /** An edit to a what-if can move a feed under it, or out of it. The two columns are then no pair. */
+  #movedIn(feed: ColumnSource, old: ColumnSource | undefined, round: Round): Uint8Array | undefined {
+    return !old || old.within === feed.within
+      ? round.moved[feed.index]
+      : movedRows(round.before.chunksOf(old), round.after.chunksOf(feed));
   }
 
   /** A type that comes from the values is Null until the first of them. The first change stands. */
@@ -124,7 +138,7 @@ export class FormulaPair {
   }
 
   #replayDiffers(before: FormulaSide, after: FormulaSide, round: Round): boolean {
-    if (before.callee.fn === after.callee.fn && before.callee.self === after.callee.self) return false;
+    if (this.isOneCode && !this.#parameters.some(({ argument }) => argument)) return false;
     if ((this.#untried = !before.isRepeatable)) return false;
     return (this.#replay ??= new Replay(before, after)).differs(round.after);
   }
@@ -136,13 +150,16 @@ export class FormulaPair {
     // A default is part of the formula's code, and like the rest of that it counts by what it gives.
     const rebound = this.#parameters.some(
       (each) =>
-        each.changed && [each.before, each.after].some((source) => source && source.kind !== 'default'),
+        each.changed &&
+        !each.argument &&
+        [each.before, each.after].some((source) => source && source.kind !== 'default'),
     );
     return rebound || this.#retyped || this.#rows.count > 0 ? 'changed' : 'same';
   }
 
   report(): FormulaDiff {
     const { name, before, after } = this;
+    const { within } = (after ?? before)!;
     const [from, to] = [before, after].map((side) => side?.total?.toString());
     const total = {
       ...sides(from && amountOf(from), to && amountOf(to)),
@@ -150,11 +167,13 @@ export class FormulaPair {
     };
     return {
       name,
+      ...(within !== undefined && { within }),
       status: this.#status(),
       output: !!(before?.output || after?.output),
       edited: this.#edited,
       itself: this.#itself,
       certain: this.#itself || !this.#untried,
+      ...(after && !after.ran && { untested: true }),
       upstream: [...this.#upstream],
       parameters: this.#parameters,
       type: sides(before && (this.#types[0] ?? 'null'), after && (this.#types[1] ?? 'null')),

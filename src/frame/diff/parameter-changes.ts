@@ -1,7 +1,7 @@
 import type { ColumnSource } from '../../bind/plan.js';
-import { isObject } from '../../errors/option-rules.js';
 import type { ExplainedSource } from '../explain/explanation.js';
 import type { ParameterDiff } from './diff-report.js';
+import { hasParts, type Constants } from './leaves.js';
 
 export interface Parameter {
   readonly name: string;
@@ -9,41 +9,37 @@ export interface Parameter {
   readonly columns: readonly ColumnSource[];
   /** The value of a constant, of which `source` has only a preview. */
   readonly constant?: unknown;
+  /** The key of the call's argument that gave the constant. */
+  readonly argument?: string;
 }
 
-/** Two versions of a file share no object, class or function, so these go by their content. */
-function sameConstant(a: unknown, b: unknown, seen = new Map<unknown, unknown>()): boolean {
-  if (Object.is(a, b)) return true;
-  if (typeof a === 'function' && typeof b === 'function') return codeOf(a) === codeOf(b);
-  if (!isObject(a) || !isObject(b)) return false;
-  if (seen.get(a) === b) return true;
-  seen.set(a, b);
-  const [x, y] = [a, b].map((value): unknown[] => {
-    if (value instanceof Date || value instanceof RegExp) return [String(value), Number(value)];
-    if (Symbol.iterator in value && !('next' in value)) return [...(value as Iterable<unknown>)];
-    return Object.entries(value).sort(([one], [other]) => (one < other ? -1 : 1));
-  });
-  return x.length === y.length && x.every((item, i) => sameConstant(item, y[i], seen));
-}
+/** What stands for the text of an object that is too large to print. */
+export const LARGE = '{…}';
 
-/** Without its layout, its comments, and the `$1` that a bundler adds to a name. */
-export function codeOf(fn: object): string {
-  const ignored = /((["'`])(?:\\.|(?!\2).)*\2)|\/\*.*?\*\/|\/\/[^\n]*|\$\d+|\s+/gs;
-  return Function.prototype.toString.call(fn).replace(ignored, '$1');
-}
+export const isLarge = (source?: ExplainedSource): boolean =>
+  source?.kind === 'constant' && source.text === LARGE;
 
-function sameSource(a: Parameter, b: Parameter): boolean {
-  if (a.source.kind === 'constant' && b.source.kind === 'constant')
-    return sameConstant(a.constant, b.constant);
-  const [x, y] = [a, b].map(({ source }) => JSON.stringify(source, ['kind', 'name', 'items', 'text']));
-  return x === y;
-}
+/** Which what-if a formula is under is left out: two what-ifs that change it alike share it, under the first one's name. */
+const sourceKey = ({ source }: Parameter) => JSON.stringify(source, ['kind', 'name', 'items', 'text']);
 
 /** Pairs parameters by name, then those that read the same thing, then those in the same place. */
 export function parameterChanges(
   before: readonly Parameter[],
   after: readonly Parameter[],
+  constants: Constants,
+  changedArguments: ReadonlySet<string>,
 ): readonly ParameterDiff[] {
+  const leavesOf = (old: Parameter, now: Parameter) => constants.leaves(now.name, old.constant, now.constant);
+  const sameSource = (old: Parameter, now: Parameter) =>
+    old.source.kind === 'constant' && now.source.kind === 'constant'
+      ? leavesOf(old, now).count === 0
+      : sourceKey(old) === sourceKey(now);
+  const detailOf = (old: Parameter, now: Parameter) => {
+    const { argument } = now;
+    if (!hasParts(old.constant) || !hasParts(now.constant)) return {};
+    if (argument !== undefined && changedArguments.has(argument)) return { argument };
+    return isLarge(old.source) || isLarge(now.source) ? { inside: leavesOf(old, now) } : {};
+  };
   const unpaired = new Set(before);
   const pairs = new Map<Parameter, Parameter>();
   const rules: ((old: Parameter, now: Parameter) => boolean)[] = [
@@ -59,12 +55,14 @@ export function parameterChanges(
   }
   const kept = after.map((now): ParameterDiff => {
     const old = pairs.get(now);
+    const changed = !old || !sameSource(old, now);
     return {
       name: now.name,
       ...(old && old.name !== now.name && { was: old.name }),
       ...(old && { before: old.source }),
       after: now.source,
-      changed: !old || !sameSource(old, now),
+      changed,
+      ...(old && changed && detailOf(old, now)),
     };
   });
   return [...kept, ...[...unpaired].map(({ name, source }) => ({ name, before: source, changed: true }))];

@@ -2,7 +2,7 @@ import { Field } from 'apache-arrow';
 import type { Binding } from '../../bind/bind.js';
 import type { ColumnSource } from '../../bind/plan.js';
 import { Derivation } from '../derivation.js';
-import { gapOf } from './cell-gaps.js';
+import { movedRows } from './cell-gaps.js';
 import type { FormulaSide } from './formula-side.js';
 import type { Trace } from './version.js';
 import { withSources } from './with-sources.js';
@@ -15,7 +15,7 @@ export class Replay extends Derivation {
   readonly #binding: Binding;
   readonly #sources: readonly ColumnSource[];
 
-  /** The two must have the same code and the same sources. */
+  /** The two must have the same code and the same sources, but for parts of an object. */
   constructor(
     before: FormulaSide,
     readonly after: FormulaSide,
@@ -44,11 +44,6 @@ export class Replay extends Derivation {
       length,
       columns: columns.map((each) => each[i]),
     }));
-    const given = this.after.chunksIn(trace);
-    return this.compute(inputs)[0].chunks.some((data, batch) => {
-      const gap = gapOf(data, given[batch], 0);
-      for (let i = 0; i < data.length; i++) if (gap(i, i) !== 0) return true;
-      return false;
-    });
+    return !!movedRows(this.compute(inputs)[0].chunks, this.after.chunksIn(trace));
   }
 }
