@@ -26,7 +26,7 @@ interface Plugin {
   };
 }
 
-const MAY_BIND = /\b(?:derive|deriveAsync|withColumn|filter|apply|evaluate|explain|with)\b/;
+const MAY_BIND = /\b(?:derive|deriveAsync|withColumn|filter|apply|evaluate|explain|with|diff|sql)\b/;
 const checked = new WeakMap<object, readonly CheckedCall[]>();
 
 /** The parser's program only names the project: it may be another compiler's, with other settings. */

@@ -13,6 +13,7 @@ export function addCheckCommand(root: Command): void {
     .description("find a program's binding errors, without running it")
     .argument('[tsconfig]', 'a tsconfig.json or its folder (default: the nearest)')
     .option('--strict-all', 'make every warning an error')
+    .option('--no-skips', 'make every skipped call an error')
     .option('--verbose', 'list the calls that were skipped, and why')
     .addHelpText('after', EXAMPLES)
     .action(async (tsconfig, flags) => (await import('./check-action.js')).check(tsconfig, flags));

@@ -54,16 +54,41 @@ describe('says what the run says', () => {
     expect(check('wrong.ts', 'byType', title).errors.map(head)).toEqual(errors.map(head));
   });
 
+  test.each(Object.entries(wrong.declared))('%s, as a warning', async (title, program) => {
+    const [{ message }] = (await run(program)).errors;
+    const warnings = [expect.stringContaining(`${message}\nThis takes the declared types at their word.`)];
+    expect(check('wrong.ts', 'declared', title)).toEqual({
+      errors: [],
+      warnings,
+      skipped: [expect.any(String)],
+    });
+  });
+
   test('shows a type where it has no value', () => {
     const [{ message }] = check('wrong.ts', 'byType', 'a constant known by its type').errors;
     expect(message).toContain('does not fit the argument shipping: string.');
   });
 });
 
-describe.each(['checked', 'skipped'])('a correct program is %s', (group) => {
+test.each([
+  ['an instance', '...new Vat() leaves out these formulas: net. Use a list of parts: [new Vat(), { … }].'],
+  ['a class', '...Pricing leaves out these formulas: gross.'],
+  [
+    'two formulas of one name',
+    '[fees, otherFees]. To replace the first on purpose, write override(fees, { fee: … }).',
+  ],
+  ['a record that is spread again, in a list', '...fees and ...otherFees each have a formula fee'],
+])('warns of a spread that drops a formula: %s', async (title, message) => {
+  expect(await run(wrong.spread[title])).toEqual({ errors: [], warnings: [] });
+  const warnings = [expect.stringContaining(message)];
+  expect(check('wrong.ts', 'spread', title)).toEqual({ errors: [], warnings, skipped: [] });
+});
+
+describe.each(['checked', 'doubted', 'skipped'])('a correct program is %s', (group) => {
   test.each(Object.entries(right[group]))('%s', async (title, program) => {
     expect(await run(program)).toEqual({ errors: [], warnings: [] });
-    const skipped = group === 'skipped' ? [expect.any(String)] : [];
-    expect(check('right.ts', group, title)).toEqual({ errors: [], warnings: [], skipped });
+    const skipped = group === 'checked' ? [] : [expect.any(String)];
+    const warnings = group === 'doubted' ? [expect.stringContaining('declared types at their word')] : [];
+    expect(check('right.ts', group, title)).toEqual({ errors: [], warnings, skipped });
   });
 });

@@ -54,6 +54,18 @@ test("reports in tsc's format, through project references, and runs nothing", ()
   });
 });
 
+test('with no skips, a skipped call is an error unless it is marked', () => {
+  const [skipped] = checkProject(project.dir);
+  expect(checkReport([skipped]).failed).toBe(false);
+  expect(checkReport([skipped], { skips: false })).toEqual({
+    failed: true,
+    text: expect.stringContaining(
+      '(3,23): error TS990001: INVALID_USAGE: This call is not checked: its row type',
+    ),
+  });
+  expect(checkReport([{ ...skipped, ignored: true }], { skips: false }).failed).toBe(false);
+});
+
 test.each([
   ['nope.json', 'There is no file'],
   ['app/main.ts', 'takes a tsconfig.json or its folder'],

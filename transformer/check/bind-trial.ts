@@ -1,14 +1,17 @@
 import { Field } from 'apache-arrow';
+import { bind } from '../../src/bind/bind.js';
 import { collectFormulas, formulaOf, type Formula } from '../../src/bind/formulas.js';
 import { resolveNames, type BindOptions } from '../../src/bind/template.js';
 import { typeText } from '../../src/columns/declared.js';
 import { SCALAR_TYPES } from '../../src/columns/families.js';
+import type { ValueType } from '../../src/columns/value-type.js';
 import { BindError, type Warning } from '../../src/errors/errors.js';
+import { checkOptions } from '../../src/errors/option-rules.js';
 import { preview } from '../../src/errors/preview.js';
-import { Derivation } from '../../src/frame/derivation.js';
-import type { DeriveOptions } from '../../src/frame/derive-options.js';
+import { DERIVE_OPTIONS, type DeriveOptions } from '../../src/frame/derive-options.js';
 import { evaluate } from '../../src/frame/evaluate/evaluate.js';
 import { requireBoolean } from '../../src/frame/filter-rows.js';
+import { Warner } from '../../src/frame/warner.js';
 import { definitionOf } from '../../src/udf/definition.js';
 import type { CheckedProgram } from './checked-program.js';
 import { columnOf } from './known-table.js';
@@ -27,6 +30,8 @@ export interface VerbCall {
   readonly args: Known;
   readonly options: Pick<DeriveOptions, 'only' | 'supplied' | 'strict' | 'errorColumn'>;
   readonly awaits: BindOptions['awaits'];
+  /** Why calls of this verb cannot be bound here, if they cannot. */
+  readonly unchecked?: string;
 }
 
 /** One way in which the run might turn out. */
@@ -63,17 +68,14 @@ export function tryBinding(project: CheckedProgram, call: VerbCall, { columns, o
     ),
   });
   try {
+    checkOptions(call.verb, call.options, DERIVE_OPTIONS);
     let [args, formulas] = [standIns.args(call.args), formulasOf(call, standIns)];
     if (standIns.constants.length > 0) {
       const names = columns.map(({ name }) => name);
-      const inputs = resolveNames(formulas, names, args, call.options).nodes.flatMap((node) => node.inputs!);
-      samples = standIns.constants.map((constant) => {
-        const takers = inputs.filter(({ argument }) => argument?.value === constant);
-        return sampleFor(
-          constant.type,
-          takers.map(({ param }) => param.type),
-        );
-      });
+      const wanted = new Map<unknown, ValueType[]>(standIns.constants.map((constant) => [constant, []]));
+      for (const { inputs } of resolveNames(formulas, names, args, call.options).nodes)
+        for (const { argument, param } of inputs!) wanted.get(argument?.value)?.push(param.type);
+      samples = standIns.constants.map((constant) => sampleFor(constant.type, wanted.get(constant)!));
       used = new StandIns(project, { omits, samples });
       [args, formulas] = [used.args(call.args), formulasOf(call, used)];
     }
@@ -81,13 +83,15 @@ export function tryBinding(project: CheckedProgram, call: VerbCall, { columns, o
     const onWarning = (warning: Warning) => void warnings.push(warning);
     // An earlier call's error column may be added to, and a scenario's fields do not say which that is.
     const { errorColumn, ...options } = call.options;
-    const derivation = new Derivation(formulas, args, { ...options, onWarning }, { awaits: call.awaits });
-    const { plan } = derivation.bind(fields);
+    const { only, supplied, strict } = options;
+    const isOneObject = call.verb === 'evaluate';
+    const { plan } = bind(formulas, fields, args, { only, supplied, awaits: call.awaits, isOneObject });
+    new Warner({ strict, onWarning }).ofPlan(plan);
     const outputs = plan.outputs.map((i) => columnOf(plan.steps[i].name, plan.steps[i].type));
     if (call.verb === 'filter') requireBoolean(plan);
     if (errorColumn !== undefined) outputs.push(columnOf(errorColumn, SCALAR_TYPES.string));
     // It refuses whole columns before it reads the object.
-    if (call.verb === 'evaluate' && plan.steps.some(({ mode }) => mode === 'series')) {
+    if (isOneObject && plan.steps.some(({ mode }) => mode === 'series')) {
       const object = Object.fromEntries(columns.map(({ name }) => [name, null]));
       evaluate(used.formulas(call.formulas) as object, object, args, { ...options, onWarning });
     }

@@ -1,5 +1,5 @@
 import type TS from 'typescript';
-import { AutoUdfError } from '../../src/errors/errors.js';
+import { AutoUdfError, type Warning } from '../../src/errors/errors.js';
 import { diagnosticAt, type Diagnostic } from '../diagnostic.js';
 import { unwrap } from '../record/marker.js';
 import { ts } from '../typescript.js';
@@ -7,6 +7,7 @@ import type { CheckedProgram } from './checked-program.js';
 import { asTable, withColumns } from './known-table.js';
 import { ANY_TABLE, Unknowable, type Known, type KnownTable } from './known.js';
 import { itemsOf } from './shapes.js';
+import { spreadDoubts } from './spread-doubts.js';
 import { receiverOf } from './trace-calls.js';
 import { Tracer } from './trace.js';
 import { isVerbName, readVerbCall } from './verb-call.js';
@@ -16,11 +17,11 @@ import { judge, type Verdict } from './verdict.js';
 export interface CheckedCall extends Omit<Diagnostic, 'message'>, Omit<Verdict, 'outputs'> {
   readonly verb: string;
   readonly length: number;
+  /** It is skipped at the user's wish. */
+  readonly ignored: boolean;
 }
 
 const IGNORE = /^\s*\/\/\s*autoudf-ignore\b/;
-/** What a `.with()` cannot be cleared of by the call that later runs it. */
-const OWN_FAULTS = ['TYPE_MISMATCH', 'AMBIGUOUS_NAME'];
 
 const skip = (skipped: string): Verdict => ({ warnings: [], skipped });
 
@@ -48,7 +49,8 @@ export class CallChecker {
       const name = nameOfCallee(node);
       const { file, line, column, start } = diagnosticAt(source, name.getStart(), '');
       const lineBefore = source.text.slice(source.getLineStarts()[Math.max(line - 2, 0)], start);
-      const { error, warnings, skipped } = IGNORE.test(lineBefore)
+      const ignored = IGNORE.test(lineBefore);
+      const { error, warnings, skipped } = ignored
         ? skip('it is marked autoudf-ignore')
         : this.#judge(node, verb).verdict;
       // A `.with()` among the arguments leaves it to this call to say what is wrong.
@@ -56,7 +58,18 @@ export class CallChecker {
         if (calls[i].verb === 'with' && calls[i].start > start)
           calls[i] = { ...calls[i], error: undefined, warnings: [] };
       }
-      calls.push({ verb, file, line, column, start, length: name.getWidth(), error, warnings, skipped });
+      calls.push({
+        verb,
+        file,
+        line,
+        column,
+        start,
+        length: name.getWidth(),
+        error,
+        warnings,
+        skipped,
+        ignored,
+      });
     };
     visit(source);
     return calls.sort((a, b) => a.start - b.start);
@@ -83,16 +96,20 @@ export class CallChecker {
   #judge(node: TS.CallExpression, verb: string) {
     if (!this.#judged.has(node)) {
       this.#judged.set(node, { verdict: skip('it depends on itself'), table: ANY_TABLE });
+      let verdict: Verdict;
+      let [table, doubts] = [ANY_TABLE, [] as Warning[]];
       try {
         const call = readVerbCall(this.#tracer, node, verb);
-        const verdict = judge(this.project, call);
-        const table = verdict.outputs ? withColumns(call.table, verdict.outputs) : ANY_TABLE;
-        this.#judged.set(node, { verdict: verb === 'with' ? ofCopy(node, verdict) : verdict, table });
+        doubts = spreadDoubts(call.formulas);
+        verdict = judge(this.project, call);
+        if (verdict.outputs) table = withColumns(call.table, verdict.outputs);
+        if (verb === 'with') verdict = ofCopy(node, verdict);
       } catch (error) {
         // A misused option is for the compiler and the run to report, and may be a newer autoudf's.
         if (!(error instanceof Unknowable || error instanceof AutoUdfError)) throw error;
-        this.#judged.set(node, { verdict: skip(error.message), table: ANY_TABLE });
+        verdict = skip(error.message);
       }
+      this.#judged.set(node, { verdict: { ...verdict, warnings: [...doubts, ...verdict.warnings] }, table });
     }
     return this.#judged.get(node)!;
   }
@@ -100,6 +117,5 @@ export class CallChecker {
 
 /** A `.with()` has no table yet, and a further one may replace its arguments. */
 function ofCopy(node: TS.CallExpression, { error, warnings }: Verdict): Verdict {
-  if (ts.isPropertyAccessExpression(node.parent)) return { warnings: [] };
-  return { error: error && OWN_FAULTS.includes(error.code) ? error : undefined, warnings };
+  return ts.isPropertyAccessExpression(node.parent) ? { warnings: [] } : { error, warnings };
 }

@@ -8,7 +8,7 @@ import type { Config } from '../project/tsconfig.js';
 import type { Workspace } from '../project/workspace.js';
 import { followAlias, Markers, unwrap } from '../record/marker.js';
 import { TypeReader } from '../record/read-type.js';
-import { findSites, type Site } from '../record/sites.js';
+import { findSites } from '../record/sites.js';
 import { ts } from '../typescript.js';
 import { SymbolUses } from './symbol-uses.js';
 
@@ -20,7 +20,7 @@ export class CheckedProgram {
   readonly types: TypeReader;
   readonly uses: SymbolUses;
   readonly #inputs: Inputs;
-  readonly #sites = new Map<TS.SourceFile, readonly Site[]>();
+  readonly #records = new Map<TS.SourceFile, ReadonlyMap<string, SignatureRecord>>();
   readonly #ours = new Map<TS.SourceFile, boolean>();
 
   constructor(workspace: Workspace, config: Config, files: readonly string[]) {
@@ -45,9 +45,11 @@ export class CheckedProgram {
   /** The record of a call of `udf`, or of a decorator's expression. */
   recordAt(node: TS.Node): SignatureRecord | undefined {
     const source = node.getSourceFile();
-    let sites = this.#sites.get(source);
-    if (!sites) this.#sites.set(source, (sites = findSites(this.program, source, this.#inputs).sites));
-    return sites.find(({ start, end }) => end === node.end && start === node.getStart())?.record;
+    if (!this.#records.has(source)) {
+      const { sites } = findSites(this.program, source, this.#inputs);
+      this.#records.set(source, new Map(sites.map(({ start, end, record }) => [`${start} ${end}`, record])));
+    }
+    return this.#records.get(source)!.get(`${node.getStart()} ${node.end}`);
   }
 
   symbolAt(expression: TS.Expression): TS.Symbol | undefined {

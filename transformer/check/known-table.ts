@@ -7,7 +7,12 @@ import type { CheckedProgram } from './checked-program.js';
 import {
   ANY_TABLE,
   either,
+  leastSure,
+  Listing,
+  mayHaveMore,
   NOT_KNOWN,
+  NOTHING,
+  optionsOf,
   written,
   type Known,
   type KnownColumn,
@@ -40,12 +45,10 @@ function tableOfCells(
     const cells = cellsOf(value);
     const declared = valueTypeOf(project, cells);
     const type = outputType(declared) ?? ANY_TYPE;
-    const isWritten = (cells.kind === 'either' ? cells.options : [cells]).every(
-      ({ kind }) => kind === 'literal',
-    );
+    const isWritten = optionsOf(cells).every(({ kind }) => kind === 'literal');
     return { name, optional, type, kindest: isWritten ? type : kindestType(declared) };
   });
-  return { kind: 'table', columns, open: row.open };
+  return { kind: 'table', columns, listing: row.listing };
 }
 
 export function tableOfRow(project: CheckedProgram, row: Known): KnownTable {
@@ -81,13 +84,15 @@ function mergeTables(tables: readonly KnownTable[]): KnownTable {
     const all = tables.map((table) => table.columns.find((column) => column.name === name));
     const found = all.filter((column) => column !== undefined);
     const text = ({ type, kindest }: KnownColumn) => `${type} ${kindest}`;
-    const agree = all.every((column, i) => (column ? text(column) === text(found[0]) : !tables[i].open));
+    const agree = all.every((column, i) =>
+      column ? text(column) === text(found[0]) : !mayHaveMore(tables[i]),
+    );
     return {
       ...(agree ? found[0] : columnOf(name)),
       optional: all.some((column) => column?.optional ?? true),
     };
   });
-  return { kind: 'table', columns, open: tables.some(({ open }) => open) };
+  return { kind: 'table', columns, listing: leastSure(tables) };
 }
 
 /** With these columns added, each in the place of any that has its name. */
@@ -108,7 +113,7 @@ export function afterVerb(
     const [name, value = NOT_KNOWN] = args;
     if (name?.kind !== 'literal') return ANY_TABLE;
     const entries = new Map([[String(name.value), { value }]]);
-    return withColumns(table, asTable(project, { kind: 'object', entries, open: false }).columns);
+    return withColumns(table, asTable(project, { kind: 'object', entries, listing: Listing.seen }).columns);
   }
   const given = written({ kind: 'array', items: args, exact: true })?.value as unknown[] | undefined;
   const names = given?.flat();
@@ -116,7 +121,7 @@ export function afterVerb(
   const named = (name: string) => table.columns.find((column) => column.name === name) ?? columnOf(name);
   if (verb === 'select') {
     const columns = names.map((name) => ({ ...named(String(name)), optional: false }));
-    return { kind: 'table', columns, open: false };
+    return { kind: 'table', columns, listing: Listing.seen };
   }
   if (verb === 'drop')
     return { ...table, columns: table.columns.filter(({ name }) => !names.includes(name)) };
@@ -134,4 +139,17 @@ export function afterVerb(
   return new Set(renamed.map(({ name }) => name)).size === renamed.length
     ? { ...table, columns: renamed }
     : undefined;
+}
+
+/** What `read` or `scan` gives, if its options may choose among a file's columns or name them. */
+export function afterReading(
+  project: CheckedProgram,
+  table: KnownTable,
+  options: Known,
+): KnownTable | undefined {
+  const { entries, listing } = asObject(project, options);
+  const chosen = entries.get('columns') ?? entries.get('names');
+  if (listing === Listing.partial || chosen?.optional) return ANY_TABLE;
+  if (!chosen || chosen.value === NOTHING) return undefined;
+  return afterVerb(project, table, 'select', [chosen.value]) ?? ANY_TABLE;
 }

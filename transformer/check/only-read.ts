@@ -6,6 +6,7 @@ import { ts } from '../typescript.js';
 import type { CheckedProgram } from './checked-program.js';
 
 const CHANGES_ITS_OBJECT = /^(?:push|unshift|splice|fill|copyWithin|pop|shift|set|add|delete|clear)$/;
+const ADDS_KEYS = /^(?:Object|Reflect)\.(?:assign|set|define\w+|deleteProperty)$/;
 const KEEPS_NOTHING = /^(?:console\.\w+|JSON\.stringify|Object\.keys|Array\.isArray)$/;
 const HANDS_IT_ON = /^(?:Object\.(?:freeze|values|entries)|structuredClone)$/;
 
@@ -13,7 +14,11 @@ const HANDS_IT_ON = /^(?:Object\.(?:freeze|values|entries)|structuredClone)$/;
 export class OnlyRead {
   readonly #answers = new Map<TS.Symbol | TS.Node, boolean>();
 
-  constructor(readonly project: CheckedProgram) {}
+  /** @param trustsUnseen Whether code that cannot be followed is taken to change nothing. */
+  constructor(
+    readonly project: CheckedProgram,
+    readonly trustsUnseen: boolean,
+  ) {}
 
   symbol(symbol: TS.Symbol | undefined): boolean {
     return !!symbol && this.#once(symbol, () => this.project.uses.of(symbol).every((use) => this.#use(use)));
@@ -50,8 +55,14 @@ export class OnlyRead {
       return !isWritten(parent) && (this.#isInert(parent) || this.#use(parent));
     }
     if (ts.isCallExpression(parent) && parent.expression !== outer) return this.#argument(parent, outer);
-    if (ts.isNewExpression(parent)) return parent.expression === outer;
+    if (ts.isNewExpression(parent)) return parent.expression === outer || this.trustsUnseen;
     if (ts.isVariableDeclaration(parent)) return this.#binding(parent.name);
+    if (ts.isExportAssignment(parent)) {
+      const { checker } = this.project;
+      const module = checker.getSymbolAtLocation(parent.getSourceFile());
+      return this.symbol(module && checker.tryGetMemberInModuleExports('default', module));
+    }
+    if (ts.isPropertyDeclaration(parent)) return this.symbol(this.project.uses.symbolAt(parent.name));
     if (ts.isForOfStatement(parent)) {
       const { initializer } = parent;
       return ts.isVariableDeclarationList(initializer) && this.#binding(initializer.declarations[0].name);
@@ -68,6 +79,7 @@ export class OnlyRead {
       (ts.isBinaryExpression(parent) && !isAssignment(parent));
     if (handsOn) return this.#isInert(parent) || this.#use(parent);
     return (
+      this.trustsUnseen ||
       ts.isCallExpression(parent) ||
       ts.isExpressionStatement(parent) ||
       ts.isIfStatement(parent) ||
@@ -107,7 +119,8 @@ export class OnlyRead {
       declaration && ts.isVariableDeclaration(declaration) && declaration.initializer
         ? unwrap(declaration.initializer)
         : declaration;
-    if (!fn || !hasBody(fn) || call.arguments.some(ts.isSpreadElement)) return false;
+    if (!fn || !hasBody(fn) || call.arguments.some(ts.isSpreadElement))
+      return this.trustsUnseen && !(ADDS_KEYS.test(path) && call.arguments[0] === argument);
     const parameter = ownParameters(fn)[call.arguments.indexOf(argument as TS.Expression)];
     return !!parameter && this.#binding(parameter.name);
   }
@@ -115,12 +128,12 @@ export class OnlyRead {
   #result(fn: TS.SignatureDeclaration): boolean {
     const isRead = (use: TS.Node) => {
       const { outer, parent } = surroundings(use);
-      if (!ts.isCallExpression(parent)) return false;
+      if (!ts.isCallExpression(parent)) return this.trustsUnseen;
       const isCalled =
         parent.expression === outer || this.project.isBuiltIn(this.project.symbolAt(parent.expression));
       return isCalled && this.#use(parent);
     };
-    return this.#once(fn, () => this.project.uses.ofFunction(fn)?.every(isRead) ?? false);
+    return this.#once(fn, () => this.project.uses.ofFunction(fn)?.every(isRead) ?? this.trustsUnseen);
   }
 }
 

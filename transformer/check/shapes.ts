@@ -3,12 +3,22 @@ import { UNKNOWN, type ValueType } from '../../src/columns/value-type.js';
 import { unionOf } from '../record/union-of.js';
 import { ts } from '../typescript.js';
 import type { CheckedProgram } from './checked-program.js';
-import { either, NOT_KNOWN, type Entry, type Known, type KnownObject } from './known.js';
+import {
+  either,
+  isUdf,
+  leastSure,
+  Listing,
+  mayHaveMore,
+  NOT_KNOWN,
+  type Entry,
+  type Known,
+  type KnownObject,
+} from './known.js';
 
 // A known value seen as an object, as a list, or by its type.
 
-const ANY_OBJECT: KnownObject = { kind: 'object', entries: new Map(), open: true };
-const NO_KEYS: KnownObject = { ...ANY_OBJECT, open: false };
+const ANY_OBJECT: KnownObject = { kind: 'object', entries: new Map(), listing: Listing.partial };
+const NO_KEYS: KnownObject = { ...ANY_OBJECT, listing: Listing.seen };
 
 const partsOf = (type: TS.Type) => (type.isUnion() ? type.types : [type]);
 export const isCallable = (type: TS.Type) =>
@@ -16,21 +26,19 @@ export const isCallable = (type: TS.Type) =>
 
 /** One object that stands for any of several. */
 export function mergeObjects(objects: readonly KnownObject[]): KnownObject {
+  if (objects.length === 1) return objects[0];
   const keys = new Set(objects.flatMap(({ entries }) => [...entries.keys()]));
   const merged = (key: string): Entry => ({
-    value: either(objects.flatMap(({ entries, open }) => entries.get(key)?.value ?? (open ? NOT_KNOWN : []))),
+    value: either(
+      objects.flatMap((each) => each.entries.get(key)?.value ?? (mayHaveMore(each) ? NOT_KNOWN : [])),
+    ),
     optional: objects.some(({ entries }) => !entries.has(key) || entries.get(key)!.optional),
   });
   const entries = new Map([...keys].map((key) => [key, merged(key)]));
-  return {
-    kind: 'object',
-    entries,
-    open: objects.some(({ open }) => open),
-    assumed: objects.some(({ assumed }) => assumed),
-  };
+  return { kind: 'object', entries, listing: leastSure(objects) };
 }
 
-/** The keys that a spread would copy. */
+/** A value's keys, as far as they are known. */
 export function asObject(project: CheckedProgram, known: Known): KnownObject {
   switch (known.kind) {
     case 'object':
@@ -41,8 +49,10 @@ export function asObject(project: CheckedProgram, known: Known): KnownObject {
       return mergeObjects(known.options.map((option) => asObject(project, option)));
     case 'module': {
       const entries = new Map([...known.exports].map(([key, value]) => [key, { value }]));
-      return { kind: 'object', entries, open: false };
+      return { kind: 'object', entries, listing: Listing.seen };
     }
+    case 'instance':
+      return objectOfType(project, project.checker.getTypeAtLocation(known.node), false);
     case 'typed':
       return mergeObjects(partsOf(known.type).map((part) => objectOfType(project, part, known.complete)));
     default:
@@ -67,7 +77,8 @@ function objectOfType({ checker }: CheckedProgram, type: TS.Type, complete: bool
     entries.size > 0 &&
     parts.every((part) => part.flags & F.Object && !isGenericMapping(part)) &&
     checker.getIndexInfosOfType(type).length === 0;
-  return { kind: 'object', entries, open: !complete || !listsAll, assumed: true };
+  const listing = !listsAll ? Listing.partial : complete ? Listing.entering : Listing.declared;
+  return { kind: 'object', entries, listing };
 }
 
 /** `Omit<Row, 'id'>` or `Readonly<Row>`, where `Row` is a type parameter. */
@@ -107,7 +118,7 @@ export function valueTypeOf(project: CheckedProgram, known: Known): ValueType {
       return { kind: 'list', item: unionOf(known.items.map(inner)) };
     case 'object': {
       const fields = [...known.entries].map(([name, { value }]) => ({ name, type: inner(value) }));
-      return known.open ? { kind: 'record', value: UNKNOWN } : { kind: 'struct', fields };
+      return mayHaveMore(known) ? { kind: 'record', value: UNKNOWN } : { kind: 'struct', fields };
     }
     case 'instance':
     case 'table':
@@ -129,7 +140,7 @@ function typeOfLiteral(value: unknown): ValueType {
 export function mayBeSpecial(project: CheckedProgram, known: Known): boolean {
   if (known.kind === 'either') return known.options.some((option) => mayBeSpecial(project, option));
   if (known.kind === 'literal') return typeOfLiteral(known.value).kind === 'unknown';
-  if (known.kind !== 'typed') return ['unknown', 'udf', 'copy'].includes(known.kind);
+  if (known.kind !== 'typed') return known.kind === 'unknown' || isUdf(known);
   return partsOf(project.checker.getBaseConstraintOfType(known.type) ?? known.type).some(
     (part) =>
       project.types.read(part).kind === 'unknown' ||

@@ -1,10 +1,27 @@
 import { isColumnReference } from '../../src/bind/col.js';
+import { override } from '../../src/bind/override.js';
 import type { ValueType } from '../../src/columns/value-type.js';
 import { definitionOf, type AnyFunction, type Definition } from '../../src/udf/definition.js';
 import { udf } from '../../src/udf/udf.js';
+import { whatIf } from '../../src/udf/what-if.js';
+import { ts } from '../typescript.js';
 import type { CheckedProgram } from './checked-program.js';
-import { Unknowable, written, type Known, type KnownClass, type KnownUdf } from './known.js';
-import { asObject, mayBeSpecial, valueTypeOf } from './shapes.js';
+import {
+  isUdf,
+  leastSure,
+  Listing,
+  mayHaveMore,
+  membersOf,
+  NOTHING,
+  Unknowable,
+  written,
+  type Known,
+  type KnownClass,
+  type KnownUdf,
+} from './known.js';
+import { asObject, itemsOf, mayBeSpecial, valueTypeOf } from './shapes.js';
+
+export const MORE_KEYS = 'its arguments may have more keys than are known';
 
 /** A constant of which only the type is known. */
 export class TypedConstant {
@@ -21,10 +38,20 @@ export interface Choices {
   readonly samples?: readonly unknown[];
 }
 
-function writtenOut(known: Known): unknown {
+function writtenOut(known: Known, problem: string): unknown {
   const given = written(known);
-  if (!given) throw new Unknowable('the columns that it groups by are not known');
+  if (!given) throw new Unknowable(problem);
   return given.value;
+}
+
+/** A part that is written inside a function has one stand-in, though each call of the function makes another. */
+function mayBeMadeTwice(list: Known): boolean {
+  const partsOf = (known: Known): Known[] =>
+    known.kind === 'array' ? known.items.flatMap(partsOf) : [known];
+  const local = partsOf(list).filter(
+    (part) => 'node' in part && ts.findAncestor(part.node, ts.isFunctionLike),
+  );
+  return new Set(local).size < local.length;
 }
 
 const emptyFunction = () => function () {};
@@ -38,7 +65,8 @@ export class StandIns {
   readonly optionalKeys = new Set<string>();
   /** The columns that are asked for by name, as in `col('x')`. */
   readonly references = new Set<string>();
-  mayHaveMoreArguments = false;
+  /** That of the least sure among the call's arguments, its `.with()`s and its what-ifs. */
+  listing: Listing = Listing.seen;
   readonly #made = new Map<Known, unknown>();
 
   constructor(
@@ -53,9 +81,9 @@ export class StandIns {
   }
 
   args(known: Known): object {
-    const { entries, open, assumed } = asObject(this.project, known);
-    this.mayHaveMoreArguments ||= open || !!assumed;
-    const pairs = [...entries].flatMap(([key, { value, optional }]) => {
+    const given = asObject(this.project, known);
+    this.listing = leastSure([this, given]);
+    const pairs = [...given.entries].flatMap(([key, { value, optional }]) => {
       const mayLack = optional || (value.kind !== 'literal' && valueTypeOf(this.project, value).undefined);
       if (mayLack) this.optionalKeys.add(key);
       return mayLack && this.choices.omits(key) ? [] : [[key, this.#argument(key, value)]];
@@ -64,13 +92,15 @@ export class StandIns {
   }
 
   #argument(key: string, known: Known): unknown {
-    if (['udf', 'copy', 'function'].includes(known.kind)) return this.formulas(known);
+    if (isUdf(known) || known.kind === 'function') return this.formulas(known);
     const given = written(known);
     if (given && isColumnReference(given.value))
       given.value.names.forEach((name) => this.references.add(name));
     if (given) return given.value;
     if (mayBeSpecial(this.project, known))
-      throw new Unknowable(`the argument ${key} may be a UDF or a column`);
+      throw new Unknowable(
+        this.listing === Listing.partial ? MORE_KEYS : `the argument ${key} may be a UDF or a column`,
+      );
     const place = this.constants.push(new TypedConstant(key, valueTypeOf(this.project, known))) - 1;
     return (this.choices.samples ?? this.constants)[place];
   }
@@ -81,10 +111,27 @@ export class StandIns {
         return this.#noted(mark(known, emptyFunction(), known.options, known.record));
       case 'copy': {
         const original = this.formulas(known.of);
-        const args = known.args.map((each) => (known.method === 'with' ? this.args(each) : writtenOut(each)));
+        const args = known.args.map((each) =>
+          known.method === 'with'
+            ? this.args(each)
+            : writtenOut(each, 'the columns that it groups by are not known'),
+        );
         if (!definitionOf(original)) break;
         return this.#noted(Reflect.apply(Reflect.get(original as object, known.method), original, args));
       }
+      case 'whatIf': {
+        const name = writtenOut(known.args[0] ?? NOTHING, 'the formula of a what-if is not known');
+        return this.#noted(whatIf(name as string, this.args(known.args[1] ?? NOTHING)));
+      }
+      case 'override':
+        return Reflect.apply(
+          override,
+          undefined,
+          known.args.map((each) => this.formulas(each)),
+        );
+      case 'array':
+        if (!known.exact || mayBeMadeTwice(known)) break;
+        return known.items.map((item) => this.formulas(item));
       case 'function':
         return emptyFunction();
       case 'class':
@@ -96,11 +143,11 @@ export class StandIns {
           false,
         );
       case 'module': {
-        const pairs = [...known.exports].map(([key, value]) => [key, this.#export(value)]);
+        const pairs = [...known.exports].map(([key, value]) => [key, this.#export(key, value)]);
         return Object.assign(Object.fromEntries(pairs), { [Symbol.toStringTag]: 'Module' });
       }
       case 'object':
-        if (known.open || [...known.entries.values()].some(({ optional }) => optional)) break;
+        if (mayHaveMore(known) || [...known.entries.values()].some(({ optional }) => optional)) break;
         return Object.fromEntries([...known.entries].map(([key, { value }]) => [key, this.formulas(value)]));
       case 'literal':
         return known.value;
@@ -115,9 +162,11 @@ export class StandIns {
     return marked;
   }
 
-  /** A module's other exports are left alone, so it is enough to know that they hold no formula. */
-  #export(known: Known): unknown {
-    if (['object', 'array', 'table', 'module'].includes(known.kind)) return {};
+  /** Of an export that is left alone it is enough to know that it holds no formula. A default list may be the model. */
+  #export(key: string, known: Known): unknown {
+    const isList = known.kind === 'override' || itemsOf(this.project, known);
+    if (key === 'default' && isList) return this.formulas(known);
+    if (isList || ['object', 'table', 'module'].includes(known.kind)) return {};
     if (known.kind !== 'typed' && known.kind !== 'either') return this.formulas(known);
     const type = valueTypeOf(this.project, known);
     const mayBeInstance =
@@ -145,8 +194,8 @@ export class StandIns {
   }
 
   #addFields(holder: object, known: KnownClass, isStatic: boolean): object {
-    if (known.base && !isStatic) this.#addFields(holder, known.base, false);
-    for (const { key, value } of known.members.filter((each) => !each.method && each.static === isStatic)) {
+    const members = isStatic ? known.members : membersOf(known);
+    for (const { key, value } of members.filter((each) => !each.method && each.static === isStatic)) {
       const field =
         value.kind === 'function' || mayBeSpecial(this.project, value) ? this.formulas(value) : undefined;
       Object.defineProperty(holder, key, { value: field, enumerable: true, configurable: true });

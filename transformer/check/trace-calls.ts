@@ -7,13 +7,14 @@ import { unwrap } from '../record/marker.js';
 import { hasBody } from '../record/target.js';
 import { ts } from '../typescript.js';
 import type { Follower } from './follower.js';
-import { afterVerb, asTable, tableOfRow } from './known-table.js';
-import { either, literal, NOT_KNOWN, NOTHING, written, type Known } from './known.js';
+import { afterReading, afterVerb, asTable, tableOfRow } from './known-table.js';
+import { ANY_TABLE, either, literal, NOT_KNOWN, NOTHING, written, type Known } from './known.js';
 import { ownParameters } from './only-read.js';
 import { itemsOf } from './shapes.js';
 import { traceUdf, UDF_METHODS } from './trace-udf.js';
 
 const PIPES = /^DataFrame\.(?:pipe|transform)$/;
+const VISITS_ITEMS = ['map', 'flatMap', 'forEach', 'filter', 'find', 'some', 'every'];
 const KEEPS_ITEMS = ['filter', 'slice', 'sort', 'toSorted', 'reverse', 'toReversed'];
 
 /** The arguments of a call, where each can be put in its place. */
@@ -81,11 +82,15 @@ function traceOwnCall(follow: Follower, call: TS.CallExpression, name: string): 
     if (!isTextList(names) || names.length === 0) return NOT_KNOWN;
     return literal(name === 'col' ? col(names[0]) : cols(...names));
   }
-  const [row] = call.typeArguments ?? [];
-  const declared = row && tableOfRow(project, follow.typed(row, true));
-  if (name === 'read' || name === 'scan') return declared ?? NOT_KNOWN;
   const args = argumentsOf(follow, call);
   if (!args) return NOT_KNOWN;
+  if (name === 'override' || name === 'whatIf') return { kind: name, args };
+  if (name === 'read' || name === 'scan') {
+    const [row] = call.typeArguments ?? [];
+    const table = row ? tableOfRow(project, follow.typed(row, true)) : ANY_TABLE;
+    // With no type argument, an annotation may still say what the rows are.
+    return afterReading(project, table, args[1] ?? NOTHING) ?? (row ? table : NOT_KNOWN);
+  }
   if (name === 'DataFrame.from') {
     const table = asTable(project, args[0] ?? NOT_KNOWN);
     return table.columns.length > 0 ? table : NOT_KNOWN;
@@ -126,7 +131,7 @@ export function traceNew(follow: Follower, node: TS.NewExpression): Known {
     return isType && args ? literal(Reflect.construct(Type, args)) : NOT_KNOWN;
   }
   const of = follow.value(node.expression);
-  return of.kind === 'class' ? { kind: 'instance', of } : NOT_KNOWN;
+  return of.kind === 'class' ? { kind: 'instance', of, node } : NOT_KNOWN;
 }
 
 /** Whatever the project passes. With no caller in it, the value comes from outside, and its type is all there is. */
@@ -141,6 +146,9 @@ export function traceParameter(follow: Follower, parameter: TS.ParameterDeclarat
     const { outer, parent: call } = surroundings(use);
     if (!ts.isCallExpression(call)) return NOT_KNOWN;
     const isCallee = call.expression === outer;
+    const method = project.symbolAt(call.expression);
+    if (call.arguments[0] === outer && project.isBuiltIn(method) && VISITS_ITEMS.includes(method!.name))
+      return position === 0 ? either(itemsOf(project, receiverOf(follow, call)) ?? []) : NOT_KNOWN;
     if (!isCallee && !(call.arguments[0] === outer && PIPES.test(project.calleeName(call) ?? '')))
       return NOT_KNOWN;
     if (!isCallee && position === 0) return receiverOf(follow, call);

@@ -1,9 +1,8 @@
 import type TS from 'typescript';
-import { unwrap } from '../record/marker.js';
 import { ts } from '../typescript.js';
 import type { CheckedProgram } from './checked-program.js';
 import type { Follower } from './follower.js';
-import { either, literal, NOT_KNOWN, NOTHING, type Entry, type Known } from './known.js';
+import { either, literal, membersOf, NOT_KNOWN, NOTHING, type Known } from './known.js';
 import { asObject, itemsOf } from './shapes.js';
 
 export function traceLiteral(node: TS.Expression): Known {
@@ -39,56 +38,12 @@ export function keyOf(follow: Follower, name: TS.PropertyName): string | undefin
   return key.kind === 'literal' ? String(key.value) : undefined;
 }
 
-/** In `...(wanted && { rate })`, the left side spreads nothing. */
-function spreadValue(follow: Follower, expression: TS.Expression): Known {
-  const node = unwrap(expression);
-  return ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.AmpersandAmpersandToken
-    ? either([spreadValue(follow, node.right), NOTHING])
-    : follow.value(expression);
-}
-
-export function traceObject(follow: Follower, node: TS.ObjectLiteralExpression): Known {
-  const entries = new Map<string, Entry>();
-  let [open, assumed] = [false, false];
-  // Keys that are not known may also replace those before them.
-  const addUnknownKeys = () => {
-    open = true;
-    for (const [key, entry] of entries) entries.set(key, { ...entry, value: NOT_KNOWN });
-  };
-  for (const property of node.properties) {
-    if (ts.isSpreadAssignment(property)) {
-      const spread = asObject(follow.project, spreadValue(follow, property.expression));
-      if (spread.open) addUnknownKeys();
-      assumed ||= !!spread.assumed;
-      for (const [key, entry] of spread.entries) {
-        const earlier = entry.optional && entries.get(key);
-        entries.set(key, earlier ? { ...earlier, value: either([earlier.value, entry.value]) } : entry);
-      }
-      continue;
-    }
-    const key = keyOf(follow, property.name);
-    if (key === undefined || key === '__proto__') addUnknownKeys();
-    else if (ts.isPropertyAssignment(property))
-      entries.set(key, { value: follow.value(property.initializer) });
-    else if (ts.isShorthandPropertyAssignment(property))
-      entries.set(key, { value: follow.value(property.name) });
-    // A method or a getter can change its own object.
-    else return NOT_KNOWN;
-  }
-  return { kind: 'object', entries, open, assumed };
-}
-
 export function propertyOf(project: CheckedProgram, holder: Known, key: string): Known {
   if (holder.kind === 'class' || holder.kind === 'instance') {
     const isStatic = holder.kind === 'class';
-    for (
-      let owner = isStatic ? holder : (holder.of as typeof holder.of | undefined);
-      owner;
-      owner = owner.base
-    ) {
-      const member = owner.members.find((each) => each.key === key && each.static === isStatic);
-      if (member) return member.method ? NOT_KNOWN : member.value;
-    }
+    const members = membersOf(isStatic ? holder : holder.of);
+    const member = members.findLast((each) => each.key === key && each.static === isStatic);
+    if (member) return member.method ? NOT_KNOWN : member.value;
   }
   const entry = asObject(project, holder).entries.get(key);
   if (!entry) return NOT_KNOWN;

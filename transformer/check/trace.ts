@@ -6,30 +6,34 @@ import { ts } from '../typescript.js';
 import type { CheckedProgram } from './checked-program.js';
 import type { Follower } from './follower.js';
 import { asTable } from './known-table.js';
-import { either, literal, NOT_KNOWN, NOTHING, type Known, type KnownColumn } from './known.js';
+import { either, isModel, literal, NOT_KNOWN, NOTHING, type Known, type KnownColumn } from './known.js';
+import { narrowed } from './narrowed.js';
 import { OnlyRead } from './only-read.js';
 import { itemsOf } from './shapes.js';
 import { traceCall, traceNew, traceParameter } from './trace-calls.js';
 import { traceClass } from './trace-class.js';
-import { propertyOf, traceArray, traceLiteral, traceObject } from './trace-literals.js';
+import { propertyOf, traceArray, traceLiteral } from './trace-literals.js';
+import { traceObject } from './trace-object.js';
 
 const isVague = (type: TS.Type) => (type.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown)) !== 0;
 
 /** Follows expressions back to where their values were made. Where it loses the trail, the type is what is left. */
 export class Tracer implements Follower {
   readonly #known = new Map<TS.Node | TS.Symbol, Known>();
-  readonly #onlyRead: OnlyRead;
+  readonly #onlyRead: Record<'data' | 'models', OnlyRead>;
 
   /** @param resultOfVerb The table that a call gives, if it is one that binds formulas. */
   constructor(
     readonly project: CheckedProgram,
     readonly resultOfVerb: (call: TS.CallExpression) => Known | undefined,
   ) {
-    this.#onlyRead = new OnlyRead(project);
+    this.#onlyRead = { data: new OnlyRead(project, false), models: new OnlyRead(project, true) };
   }
 
   value(node: TS.Expression): Known {
-    return this.#once(node, () => this.#declaredAs(node, this.#expression(node)));
+    return this.#once(node, () =>
+      this.#declaredAs(node, narrowed(this.project, node, this.#expression(node))),
+    );
   }
 
   symbol(symbol: TS.Symbol | undefined): Known {
@@ -117,7 +121,9 @@ export class Tracer implements Follower {
     const isConst = ts.isVariableDeclaration(node) && ts.getCombinedNodeFlags(node) & ts.NodeFlags.Const;
     if (!isConst && uses.of(symbol).some(isWritten)) return byType(false);
     const known = this.#declaration(node);
-    if (known.kind === 'unknown' || (this.#canChange(known) && !this.#onlyRead.symbol(symbol)))
+    // A model has no type to fall back on, and is seldom changed by what it is handed to.
+    const onlyRead = this.#onlyRead[isModel(known) ? 'models' : 'data'];
+    if (known.kind === 'unknown' || (this.#canChange(known) && !onlyRead.symbol(symbol)))
       return byType(false);
     return known.kind === 'typed' && isVague(known.type) ? byType(known.complete) : known;
   }

@@ -2,7 +2,16 @@ import type TS from 'typescript';
 import type { VerbCall } from './bind-trial.js';
 import type { Follower } from './follower.js';
 import { asTable, tableOfRow } from './known-table.js';
-import { ANY_TABLE, NOT_KNOWN, NOTHING, Unknowable, written, type Known } from './known.js';
+import {
+  ANY_TABLE,
+  either,
+  mayHaveMore,
+  NOT_KNOWN,
+  NOTHING,
+  Unknowable,
+  written,
+  type Known,
+} from './known.js';
 import { asObject } from './shapes.js';
 import { argumentsOf, receiverOf, traceCall } from './trace-calls.js';
 
@@ -15,6 +24,8 @@ const TAKES: Readonly<Record<string, VerbCall['takes']>> = {
   apply: 'one',
   with: 'one',
   explain: 'any',
+  diff: 'many',
+  sql: 'many',
 };
 
 export const isVerbName = (name: string) => Object.hasOwn(TAKES, name);
@@ -24,9 +35,9 @@ const BINDING_OPTIONS = ['only', 'supplied', 'strict', 'errorColumn'];
 const OTHER_OPTIONS = ['onWarning', 'onError', 'into', 'signal', 'row', 'brief'];
 
 function optionsOf({ project }: Follower, known: Known): VerbCall['options'] {
-  const { entries, open } = asObject(project, known);
-  if (open) throw new Unknowable('its options are not known');
-  const pairs = [...entries].flatMap(([key, { value, optional }]) => {
+  const options = asObject(project, known);
+  if (mayHaveMore(options)) throw new Unknowable('its options are not known');
+  const pairs = [...options.entries].flatMap(([key, { value, optional }]) => {
     const given = optional ? undefined : written(value);
     // Without `strict`, what it would stop is still a warning.
     if (OTHER_OPTIONS.includes(key) || (key === 'strict' && !given)) return [];
@@ -42,18 +53,16 @@ export function readVerbCall(follow: Follower, node: TS.CallExpression, verb: st
   const takes = TAKES[verb];
   const takesAsync = verb === 'explain' || verb === 'with' || project.calleeName(node)!.startsWith('Scan.');
   const awaits = verb === 'deriveAsync' ? 'possible' : takesAsync ? 'declared' : undefined;
-  if (verb === 'with')
-    return {
-      verb,
-      takes,
-      awaits,
-      formulas: traceCall(follow, node),
-      table: ANY_TABLE,
-      args: NOTHING,
-      options: {},
-    };
+  const bare = { verb, takes, awaits, table: ANY_TABLE, args: NOTHING, options: {} } as const;
+  if (verb === 'with') return { ...bare, formulas: traceCall(follow, node) };
   const given = argumentsOf(follow, node);
   if (!given) throw new Unknowable('its arguments are spread');
+  if (verb === 'diff')
+    return { ...bare, formulas: either(given.slice(0, 2)), unchecked: 'a diff is not checked' };
+  if (verb === 'sql') {
+    const formulas = asObject(project, given[1] ?? NOTHING).entries.get('udfs')?.value ?? NOT_KNOWN;
+    return { ...bare, formulas, unchecked: 'only DuckDB can tell what its query binds' };
+  }
   const name = verb === 'withColumn' ? written(given.shift() ?? NOT_KNOWN)?.value : undefined;
   if (verb === 'withColumn' && typeof name !== 'string')
     throw new Unknowable("the column's name is not known");
