@@ -71,7 +71,7 @@ describe('says what the run says', () => {
 });
 
 test.each([
-  ['an instance', '...new Vat() leaves out these formulas: net. Use a list of parts: [new Vat(), { … }].'],
+  ['an instance', '...new Vat() leaves out these formulas: net.\nUse a list of parts: [new Vat(), { … }].'],
   ['a class', '...Pricing leaves out these formulas: gross.'],
   [
     'two formulas of one name',

@@ -59,9 +59,7 @@ test('with no skips, a skipped call is an error unless it is marked', () => {
   expect(checkReport([skipped]).failed).toBe(false);
   expect(checkReport([skipped], { skips: false })).toEqual({
     failed: true,
-    text: expect.stringContaining(
-      '(3,23): error TS990001: INVALID_USAGE: This call is not checked: its row type',
-    ),
+    text: expect.stringContaining('(3,23): error TS990001: skipped: its row type'),
   });
   expect(checkReport([{ ...skipped, ignored: true }], { skips: false }).failed).toBe(false);
 });

@@ -30,6 +30,8 @@ export interface VerbCall {
   readonly args: Known;
   readonly options: Pick<DeriveOptions, 'only' | 'supplied' | 'strict' | 'errorColumn'>;
   readonly awaits: BindOptions['awaits'];
+  /** It has no table, and leaves its inputs to a later call. */
+  readonly tableless?: boolean;
   /** Why calls of this verb cannot be bound here, if they cannot. */
   readonly unchecked?: string;
 }

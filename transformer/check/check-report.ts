@@ -25,7 +25,7 @@ export function checkReport(
   const totals = { error: 0, warning: 0 };
   const lines = calls.flatMap(({ file, line, column, error, warnings, skipped, ignored }) => {
     const place = `${displayPath(file).replaceAll('\\', '/')}(${line},${column})`;
-    const show = (severity: keyof typeof totals, { code, message }: Warning) => {
+    const show = (severity: keyof typeof totals, { code, message }: Pick<Warning, 'code' | 'message'>) => {
       totals[severity]++;
       const [first, ...rest] = message.split('\n');
       return [
@@ -38,8 +38,8 @@ export function checkReport(
       ...warnings.flatMap((warning) => show(strictAll ? 'error' : 'warning', warning)),
       ...(skipped && !skips && !ignored
         ? show('error', {
-            code: 'INVALID_USAGE',
-            message: `This call is not checked: ${skipped}.\n${ON_SKIP}`,
+            code: 'skipped',
+            message: `${skipped}\n${ON_SKIP}`,
           })
         : verbose && skipped
           ? [`${place}: skipped: ${skipped}`]

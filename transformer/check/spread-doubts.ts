@@ -20,14 +20,14 @@ export function spreadDoubts(formulas: Known): Warning[] {
       const names = listNames(missing.flatMap(([name, from]) => (from === text ? name : [])));
       warn(
         'UNMARKED_FUNCTION',
-        `A spread copies no methods, so ...${text} leaves out these formulas: ${names}. Use a list of parts: [${text}, { … }].`,
+        `A spread copies no methods, so ...${text} leaves out these formulas: ${names}.\nUse a list of parts: [${text}, { … }].`,
       );
     }
     for (const [name, { value, spread }] of entries) {
       if (!spread?.over || !isUdf(value)) continue;
       warn(
         'DUPLICATE_FORMULA',
-        `...${spread.over} and ...${spread.from} each have a formula ${name}, and only the last is kept. Rename one, and use a list of parts: [${spread.over}, ${spread.from}]. To replace the first on purpose, write override(${spread.over}, { ${name}: … }).`,
+        `...${spread.over} and ...${spread.from} each have a formula ${name}, and only the last is kept.\nRename one, and use a list of parts: [${spread.over}, ${spread.from}]. To replace the first on purpose, write override(${spread.over}, { ${name}: … }).`,
       );
     }
   }

@@ -54,7 +54,7 @@ export function readVerbCall(follow: Follower, node: TS.CallExpression, verb: st
   const takesAsync = verb === 'explain' || verb === 'with' || project.calleeName(node)!.startsWith('Scan.');
   const awaits = verb === 'deriveAsync' ? 'possible' : takesAsync ? 'declared' : undefined;
   const bare = { verb, takes, awaits, table: ANY_TABLE, args: NOTHING, options: {} } as const;
-  if (verb === 'with') return { ...bare, formulas: traceCall(follow, node) };
+  if (verb === 'with') return { ...bare, formulas: traceCall(follow, node), tableless: true };
   const given = argumentsOf(follow, node);
   if (!given) throw new Unknowable('its arguments are spread');
   if (verb === 'diff')
@@ -68,8 +68,9 @@ export function readVerbCall(follow: Follower, node: TS.CallExpression, verb: st
     throw new Unknowable("the column's name is not known");
   const formulas = given.shift() ?? NOT_KNOWN;
   const isFunction = ['apply', 'evaluate', 'explain'].includes(verb);
-  const data = isFunction ? (given.shift() ?? NOT_KNOWN) : receiverOf(follow, node);
-  const table = (verb === 'evaluate' ? tableOfRow : asTable)(project, data);
+  const data = isFunction ? (given.shift() ?? NOTHING) : receiverOf(follow, node);
+  const tableless = verb === 'explain' && data === NOTHING;
+  const table = data === NOTHING ? ANY_TABLE : (verb === 'evaluate' ? tableOfRow : asTable)(project, data);
   const [args = NOTHING, options = NOTHING] = given;
   return {
     verb,
@@ -78,6 +79,7 @@ export function readVerbCall(follow: Follower, node: TS.CallExpression, verb: st
     name: name as string | undefined,
     formulas,
     table,
+    tableless,
     args,
     options: optionsOf(follow, options),
   };

@@ -66,7 +66,7 @@ function scenariosWith(
 function judgeListed(project: CheckedProgram, call: VerbCall, likeliest: Trial): Verdict {
   const { columns } = call.table;
   const open = mayHaveMore(call.table);
-  const noRows = open && columns.length === 0 ? 'its row type is not known' : undefined;
+  const noRows = open && columns.length === 0 && !call.tableless ? 'its row type is not known' : undefined;
   const sought = namesSought(likeliest.standIns);
   const optional = [...columns.filter((column) => column.optional), ...likeliest.standIns.optionalKeys];
   const isClean = ({ error, warnings }: Trial) => !error && warnings.length === 0;
@@ -95,11 +95,12 @@ function judgeListed(project: CheckedProgram, call: VerbCall, likeliest: Trial):
     if (!open) return likeliest;
     // The scenario with every column that could help has the fault that none of them mends.
     const { code, message } = trials[2].error!;
-    if (call.verb === 'with' && !OWN_FAULTS.includes(code)) return { warnings: [] };
+    const isForLater = call.verb === 'with' ? !OWN_FAULTS.includes(code) : code === 'UNBOUND_PARAMETER';
+    if (call.tableless && isForLater) return { warnings: [] };
     return { warnings: [], error: { code, message: message.replace(LISTED_COLUMNS, '') } };
   }
   // With every column there, what is left to doubt is the keys themselves.
-  if (call.verb === 'with') return { warnings: trials[2].warnings };
+  if (call.tableless) return { warnings: trials[2].warnings };
   const [{ warnings, outputs }] = passed;
   const said = passed.map((trial) => new Set(trial.warnings.map(({ message }) => message)));
   return {
