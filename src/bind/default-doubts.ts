@@ -42,6 +42,7 @@ function missedSources(
 ): Warning[] {
   const { resolver, advice } = call;
   const columns = new AlikeNames(resolver.columns.items);
+  const callArguments = new AlikeNames(resolver.callScope.items);
   const isFormula = ({ kind }: Column) => kind === 'formula';
   const unnamed = new AlikeNames(
     columns.items.filter(
@@ -63,6 +64,7 @@ function missedSources(
       return { code: 'FOLDER_NOT_READ', message };
     }
     const nearColumns = columns.nearMisses(param.name);
+    const nearArguments = callArguments.nearMisses(param.name);
     const unused = (code: string, other: Argument | Column) => {
       reported.add(other);
       const fix =
@@ -76,7 +78,7 @@ function missedSources(
     };
     const near =
       node.scopes
-        .flatMap((scope) => scope.items)
+        .flatMap((scope) => (scope === resolver.callScope ? nearArguments : scope.items))
         .find((other) => !used.has(other) && isNearMiss(param.name, other.name)) ??
       nearColumns.find(
         (other) => !used.has(other) && mayFit(param, other) && couldBeMeant(resolver, node, param, other),
@@ -87,7 +89,9 @@ function missedSources(
       .extensions(param.name)
       .find((other) => call.fits(param, other) && couldBeMeant(resolver, node, param, other));
     if (similar) return unused('SIMILAR_COLUMN', similar);
-    return nestedField(call, each, fields) ?? sharedNearName(call, each, nearColumns) ?? [];
+    return (
+      nestedField(call, each, fields) ?? sharedNearName(call, each, [...nearArguments, ...nearColumns]) ?? []
+    );
   });
 }
 
@@ -95,18 +99,16 @@ function missedSources(
 function sharedNearName(
   call: ResolvedCall,
   each: Defaulted,
-  nearColumns: readonly Column[],
+  near: readonly (Argument | Column)[],
 ): Warning | undefined {
   const { node, param } = each;
   const own = new Set(paramNamesOf(node.definition).map(looseName));
-  const isNear = ({ name }: Argument | Column) => isSlip(param.name, name) && !own.has(looseName(name));
-  const other =
-    call.resolver.callScope.items.find(
-      (argument) => isNear(argument) && couldTake(call, param, argument.value),
-    ) ??
-    nearColumns.find(
-      (column) =>
-        isNear(column) && couldBeMeant(call.resolver, node, param, column) && call.fits(param, column),
+  const other = near
+    .filter(({ name }) => isSlip(param.name, name) && !own.has(looseName(name)))
+    .find((source) =>
+      source.kind === 'argument'
+        ? couldTake(call, param, source.value)
+        : call.fits(param, source) && couldBeMeant(call.resolver, node, param, source),
     );
   if (!other) return undefined;
   const message = `${takesDefault(each)}, while other formulas take ${mention(other)}. If that was meant, spell the parameter ${other.name}.`;
