@@ -15,19 +15,27 @@ export function placesFor(amounts: readonly (Amount | undefined)[]): number {
   return Math.min(MOST_PLACES, Math.max(0, ...needed));
 }
 
+const formats = new Map<string, Intl.NumberFormat>();
+
+/** Making a format costs far more than using it. */
+function formatOf(options: Intl.NumberFormatOptions): Intl.NumberFormat {
+  const key = JSON.stringify(options);
+  if (!formats.has(key)) formats.set(key, new Intl.NumberFormat('en-US', options));
+  return formats.get(key)!;
+}
+
 /** With thousands marks. An amount that is text keeps its digits, since `Intl` reads it as a decimal. */
 export function figure(amount: Amount, places = placesFor([amount]), signed = false): string {
   const size = Math.abs(Number(amount));
   if (Number.isNaN(size)) return 'not a number';
   const extreme = size > 0 && (size < 10 ** -MOST_PLACES || (size >= 1e21 && typeof amount === 'number'));
-  return new Intl.NumberFormat('en-US', {
+  const format = formatOf({
     ...(extreme
       ? { notation: 'scientific' }
       : { minimumFractionDigits: places, maximumFractionDigits: places }),
     signDisplay: signed ? 'exceptZero' : 'negative',
-  })
-    .format(amount as number)
-    .replace('-', '−');
+  });
+  return format.format(amount as number).replace('-', '−');
 }
 
 export function percent(part: number, whole: number, signed = false): string {
