@@ -11,7 +11,7 @@ import { lowerStage, type Obstacle, type Program } from './simd/lower-stage.js';
 import type { Stage, Task } from './stages.js';
 
 /** Below this, copying into a kernel's memory costs more than the kernel saves. */
-const MIN_SIMD_ROWS = 512;
+export const MIN_SIMD_ROWS = 512;
 
 export type PathChoice = { reasonFor(task: Task): string } & (
   { readonly path: 'simd'; readonly program: Program } | { readonly path: 'loop' | 'interpreter' }

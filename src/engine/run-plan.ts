@@ -5,23 +5,31 @@ import { stepLabel, type ColumnSource } from '../bind/plan.js';
 import { mention } from '../bind/problems.js';
 import { untypedCells } from '../bind/untyped-doubt.js';
 import { countRows, type Batches } from '../columns/batch.js';
+import { usageError } from '../errors/errors.js';
+import { listNames } from '../errors/preview.js';
+import { Refusal } from './body/refusal.js';
+import { isCurrent } from './body/specialise.js';
 import type { Context, RunOptions } from './context.js';
 import { warnOfLostDigits } from './lost-digits.js';
+import { MIN_SIMD_ROWS } from './paths.js';
 import { runAsync } from './run-async.js';
 import { runField } from './run-field.js';
 import { runRows } from './run-rows.js';
 import { runSeries } from './run-series.js';
-import { scheduleOf, type Schedule } from './schedule.js';
+import { loopSchedule, scheduleOf, type Schedule } from './schedule.js';
 import type { Stage } from './stages.js';
 
 const RUNNERS = { row: runRows, series: runSeries, field: runField };
 
-const scheduleFor = (binding: Binding, batches: Batches): Schedule =>
-  scheduleOf(
+function scheduleFor(binding: Binding, batches: Batches, path: RunOptions['path']): Schedule {
+  if (path !== 'simd' && batches.every(({ length }) => length < MIN_SIMD_ROWS))
+    return loopSchedule(binding.plan);
+  return scheduleOf(
     binding,
     ({ kind, index }) => (kind === 'column' ? batches[0].columns : binding.plan.steps)[index].type,
     countRows(batches),
   );
+}
 
 function contextOf(binding: Binding, batches: Batches, options: RunOptions): Context {
   // Spreading these into the context would cost more than ten rows do.
@@ -37,7 +45,7 @@ function contextOf(binding: Binding, batches: Batches, options: RunOptions): Con
     into,
     path,
     binding,
-    schedule: scheduleFor(binding, batches),
+    schedule: scheduleFor(binding, batches, path),
     results,
     lengths: batches.map((batch) => batch.length),
     rows: countRows(batches),
@@ -65,12 +73,30 @@ function checkLateTypes({ tasks, feeds }: Stage, { binding, results, warn }: Con
   }
 }
 
+/** A getter or a `valueOf` can change an object where no source shows it. A kernel would then hold old values. */
+function checkConstantsKept({ tasks }: Stage, { binding, schedule: { formulas } }: Context): void {
+  if (!(formulas[tasks[0].index] instanceof Refusal)) return;
+  const { plan, constants, callees } = binding;
+  formulas.forEach((each, i) => {
+    if (each instanceof Refusal || each.trace.changeable === undefined) return;
+    if (isCurrent(each, { constants, self: callees[i].self })) return;
+    throw usageError(
+      `${stepLabel(plan.steps[i])} reads ${each.trace.changeable} once for all rows, but it changed while ${listNames(
+        tasks.map(({ step }) => step.name),
+        3,
+      )} ran, perhaps in a getter.\nMake the change before the call, or by an assignment that is written in the formula.`,
+    );
+  });
+}
+
 /** Gives a promise for a stage of an async UDF. */
 function runStage(stage: Stage, context: Context): Promise<void> | void {
   const [{ step }] = stage.tasks;
   checkLateTypes(stage, context);
   warnOfLostDigits(stage, context);
-  return step.concurrency ? runAsync(stage, context) : RUNNERS[step.mode](stage, context);
+  if (step.concurrency) return runAsync(stage, context);
+  RUNNERS[step.mode](stage, context);
+  if (step.mode !== 'field') checkConstantsKept(stage, context);
 }
 
 /** Runs a plan that awaits nothing. Gives each output, in the plan's order, as one chunk per batch. */
@@ -96,7 +122,7 @@ export async function runPlanAsync(
     if (!pending) continue;
     await pending;
     // Any code may have run meanwhile, and changed a constant.
-    context.schedule = scheduleFor(binding, batches);
+    context.schedule = scheduleFor(binding, batches, options.path);
   }
   return binding.plan.outputs.map((index) => context.results[index]);
 }

@@ -45,6 +45,17 @@ function trialOf(plan: Plan, index: number, trace: Trace, typeOf: TypeOf): Suite
 
 const layouts = new OwnedCache<readonly Stage[]>();
 
+const loops = new WeakMap<Plan, Schedule>();
+
+/** For rows too few for a kernel, which then need no trace. */
+export function loopSchedule(plan: Plan): Schedule {
+  if (!loops.has(plan)) {
+    const refusal = new Refusal('has too few rows for a kernel');
+    loops.set(plan, { stages: stagesOf(plan), formulas: plan.steps.map(() => refusal) });
+  }
+  return loops.get(plan)!;
+}
+
 /** Cuts a plan into as few kernels and loops as it can, with no formula on a loop for another's sake. */
 export function scheduleOf(binding: Binding, typeOf: TypeOf, rows: number): Schedule {
   const { plan } = binding;

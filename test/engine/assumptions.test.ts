@@ -113,7 +113,10 @@ describe.each([
       [-1, 'called'],
     ]);
     expect(autoudf.explain({ limited: formulas.limited }, { x: Array(600).fill(1) }).formulas).toMatchObject([
-      { path: 'loop', reason: 'uses capped, which is not what it was compiled with, at f.ts:10' },
+      {
+        path: 'loop',
+        reason: 'uses capped, which is not the function that it was compiled with, at f.ts:10',
+      },
     ]);
   });
 

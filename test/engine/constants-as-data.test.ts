@@ -132,6 +132,22 @@ describe('a constant is data for the kernel, when it arrives', () => {
       });
   });
 
+  test('a decorated #private method is called', () => {
+    const floored = (method, _) =>
+      function (this: unknown, income: number) {
+        return Math.floor(method.call(this, income));
+      };
+    class Levy {
+      @floored #share(income: number) {
+        return income / 3;
+      }
+      @udf levy(income: number) {
+        return this.#share(income);
+      }
+    }
+    expect(modelInKernel(new Levy(), frame).values.levy).toEqual([2, 13]);
+  });
+
   test('an override of a method is called, though it reads just like the one it hides', () => {
     const rate = 2;
     class Base {
@@ -293,6 +309,18 @@ describe('beside a formula that', () => {
       holder.rate++;
     }
   }
+  class Ticker {
+    get tick() {
+      return shared.fica.rate++;
+    }
+    @udf other() {
+      const { tick } = this;
+      return tick;
+    }
+  }
+  const ticks: Iterator<number> = (function* () {
+    for (;;) yield shared.fica.rate++;
+  })();
   const run = (other) => {
     shared.fica.rate = 1;
     return modelInKernel({ other, fica }, frame, { law: shared, callback: () => shared.fica.rate++ });
@@ -306,9 +334,29 @@ describe('beside a formula that', () => {
     ['calls Object.assign', udf((law: Law) => Object.assign(law.fica, { rate: law.fica.rate + 1 }).rate)],
     ['calls a function that it is given', udf((callback: () => number) => callback())],
     ['calls an overridden method', new Bumper()],
+    ['destructures a getter that does', new Ticker()],
+    ['advances a generator that does', udf((): number => ticks.next().value)],
+    ['assigns to it through new Object', udf((law: Law) => (new Object(law.fica) as Law['fica']).rate++)],
     ['has no record', Reflect.apply(udf, undefined, [() => shared.fica.rate++])],
   ])('%s, the function is called, and sees each change', (_, other) => {
     expect(run(other)).toMatchObject({ values: { fica: [16, 120] }, calls: { fica: 2 } });
+  });
+
+  test('changes it where no source shows that, a kernel gives an error and few rows the right values', () => {
+    const formulas = { other: udf((ticker: any): number => ticker.tick), fica };
+    const args = { law: shared, ticker: new Ticker() };
+    expect(() => DataFrame.from(many).derive(formulas, args)).toThrow(
+      /fica .* reads law once for all rows, but it changed while other ran/,
+    );
+    shared.fica.rate = 1;
+    expect(frame.derive(formulas, args).column('fica').toArray()).toEqual([16, 120]);
+  });
+
+  test("moves a pattern's position, its reader is called", () => {
+    const WORD = /[a-z]+/g;
+    const found = udf((income: number) => WORD.test(`ab ${income} cde`));
+    const end = udf((found: boolean) => (found ? WORD.lastIndex : 0));
+    expect(modelInKernel({ found, end }, frame).values.end).toEqual([2, 9]);
   });
 
   const cache = new Map<number, number>();

@@ -30,7 +30,8 @@ const CHANGES_ARGUMENT =
 const HIDES_CODE = /^(eval|Function|require|Reflect\.(apply|construct))$|\.(call|apply|bind)$/;
 
 const changesReceiver = (method: string) =>
-  (WRITING_METHODS.has(method) && !/^(test|exec)$/.test(method)) || /^(set[A-Z]|copyWithin$)/.test(method);
+  (WRITING_METHODS.has(method) && !/^(test|exec)$/.test(method)) ||
+  /^(set[A-Z]|(copyWithin|next|return|throw)$)/.test(method);
 
 /** An array, object, Set or Map that only the uses of its name in its file can reach. */
 const isPrivate = remembered((declaration: TS.VariableDeclaration, checker) => {
@@ -106,6 +107,7 @@ class Effects {
     if (isAccess(node) && isWritten(node) && !this.#mayChange(node.expression, fn)) return false;
     if ((ts.isCallExpression(node) || ts.isNewExpression(node)) && !this.#isHarmlessCall(node, fn))
       return false;
+    if (ts.isObjectBindingPattern(node) && this.#hasGetters(node)) return false;
     const named =
       isAccess(node) || (ts.isIdentifier(node) && isReference(node)) ? this.#codeOf(node) : undefined;
     if (
@@ -116,6 +118,12 @@ class Effects {
       this.methods.add(node.name.text);
     if (named && !isWithin(named, fn) && !this.isHarmless(named)) return false;
     return !ts.forEachChild(node, (child) => !this.#check(child, fn));
+  }
+
+  #hasGetters(pattern: TS.ObjectBindingPattern): boolean {
+    const type = this.checker.getApparentType(this.checker.getTypeAtLocation(pattern));
+    const names = pattern.elements.map(({ propertyName, name }) => (propertyName ?? name).getText());
+    return names.some((name) => type.getProperty(name)?.declarations?.some(hasBody));
   }
 
   #mayChange(receiver: TS.Expression, fn: TS.Node): boolean {

@@ -179,7 +179,7 @@ export class Outside {
       false,
     );
     if (!atSite?.declarations?.includes(symbolOf(root, checker)!.declarations![0]))
-      refuse(name, `uses ${text}, which another ${root.text} hides where udf is called`);
+      refuse(name, `uses ${text}, which is out of reach where udf is called`);
     const declaration = declarationOf(name, checker);
     if (declaration && mayBeAssigned(declaration, checker))
       refuse(name, `uses ${text}, a variable that is assigned to`);

@@ -62,7 +62,8 @@ export function isFresh(expression: TS.Expression, unit: TS.Node, checker: TS.Ty
   }
   if (ts.isCallExpression(node))
     return ts.isPropertyAccessExpression(node.expression) && COPYING_METHODS.has(node.expression.name.text);
-  if (ts.isNewExpression(node)) return globalPath(node.expression, checker) !== undefined;
+  // These two hand on the object that they are given.
+  if (ts.isNewExpression(node)) return !/^(Object|Proxy|)$/.test(globalPath(node.expression, checker) ?? '');
   return (
     ts.isArrayLiteralExpression(node) ||
     ts.isObjectLiteralExpression(node) ||

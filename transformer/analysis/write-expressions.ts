@@ -174,6 +174,7 @@ export abstract class ExpressionWriter {
   #member(node: TS.AccessExpression, holder: Syntax): Syntax {
     if (ts.isElementAccessExpression(node))
       return ['member', holder, this.expression(node.argumentExpression)];
+    if (node.name.text === 'lastIndex') refuse(node, 'reads lastIndex, which each match moves');
     const isOwnField =
       ts.isPrivateIdentifier(node.name) && node.expression.kind === ts.SyntaxKind.ThisKeyword;
     return isOwnField ? this.outside.privateField(node, holder) : ['member', holder, this.key(node.name)];
@@ -182,9 +183,9 @@ export abstract class ExpressionWriter {
   #method(callee: TS.PropertyAccessExpression, holder: Syntax, args: Argument[]): Syntax {
     const { name, expression } = callee;
     if (ts.isPrivateIdentifier(name)) {
-      // Nothing can replace such a method.
+      // Nothing but a decorator can replace such a method.
       const fn = this.outside.checker.getSymbolAtLocation(name)?.declarations?.find(isPlainFunction);
-      return fn && expression.kind === ts.SyntaxKind.ThisKeyword
+      return fn && !fn.modifiers?.some(ts.isDecorator) && expression.kind === ts.SyntaxKind.ThisKeyword
         ? ['call', ['function', this.record(fn)], args, holder]
         : refuse(name, `calls ${name.text}`);
     }

@@ -317,7 +317,11 @@ export class CodeRunner {
   ): Node {
     return hasSource(this.#pinned(actual), source)
       ? this.#closure(position, undefined)
-      : refuse(`uses ${name}, which is not what it was compiled with`);
+      : refuse(
+          actual.op === 'constant' && isFixed(actual)
+            ? `uses ${name}, which is not the function that it was compiled with`
+            : `calls ${name} of an object that a cell chooses`,
+        );
   }
 
   #call(op: 'call' | 'new', callee: Node, args: readonly Node[], self?: Node): Node {

@@ -12,6 +12,7 @@ import { Tracer } from './tracer.js';
 export interface Specialised {
   readonly trace: Trace;
   readonly values: Values;
+  readonly reads: readonly Read[];
 }
 
 /** The outcome of tracing a step. It holds for any call on which the reads find the same shape. */
@@ -77,8 +78,8 @@ function specialiseStep(step: Step, given: Given, rows: number): Specialised | R
     largest && largest.size > Math.max(FREE_ENTRIES, rows)
       ? new Refusal(`looks up ${largest.name}, which has more entries than there are rows`)
       : undefined;
-  const resultOf = ({ outcome }: Known, values: Values) =>
-    outcome instanceof Refusal ? outcome : { trace: outcome, values };
+  const resultOf = ({ outcome, reads }: Known, values: Values) =>
+    outcome instanceof Refusal ? outcome : { trace: outcome, values, reads };
   const earlier = shapes.get(step) ?? [];
   for (const known of earlier) {
     const refusal = tooLarge(known);
@@ -123,6 +124,14 @@ export function specialise(
       ? each
       : new Refusal(`reads ${each.trace.changeable}, which the formula ${changer.name} may change`),
   );
+}
+
+/** Whether a formula's constants still have the values that were read for it. */
+export function isCurrent({ reads, values }: Specialised, given: Given): boolean {
+  // An object is on the way to a value, and a read may make it anew.
+  const isSame = (now: unknown, was: unknown) => Object.is(now, was) || (isObject(now) && isObject(was));
+  const all = replay(reads, given);
+  return !!all && all.every((entries, id) => entries.every((now, i) => isSame(now, values[id][i])));
 }
 
 /** Whether one step is arithmetic on its cells and on the constants as they are now. */

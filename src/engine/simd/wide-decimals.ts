@@ -81,7 +81,9 @@ const PLACES_AT_A_TIME = 6;
 function quotientDigits(js: Semantics, result: Scalar, column: DecimalType): Digits[] {
   const { graph } = js;
   if (!result.quotient!.isDirect || column.scale !== DIVISION_PLACES)
-    refuse('computes on with a quotient, or stores one in fewer places, and does not round the result');
+    refuse(
+      'needs a round after its div, since it computes further with the quotient or stores it in fewer places',
+    );
   const { size, step } = js.decimals.ratioAt(result, 0);
   const whole = divide(graph, size, step);
   const parts: Digits[] = [{ units: whole.down, zeros: DIVISION_PLACES }];
