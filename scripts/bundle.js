@@ -61,7 +61,7 @@ writeFileSync(join(DIST, 'src/cli/main.js'), "#!/usr/bin/env node\nimport '../..
 writeFileSync(join(DIST, 'src/cli/worker.js'), "export { default } from '../../command/cli-worker.js';\n");
 
 // Jest runs CommonJS in a module system of its own, which cannot require an ES module. `autoudf/jest` sends it here.
-await bundle('commonjs', LIBRARY, /^(hysnappy|saxen)$/, {
+await bundle('commonjs', LIBRARY, /^(hysnappy|saxen|watr\/compile)$/, {
   format: 'cjs',
   entryFileNames: '[name].cjs',
   chunkFileNames: '[name]-[hash].cjs',

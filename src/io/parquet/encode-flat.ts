@@ -8,16 +8,13 @@ import { asView, reusedMemory, type ByteSink } from '../bytes.js';
 import { CHUNK, META } from './footer.js';
 import { mostRunBytes, writeRuns, type Keys } from './hybrid-runs.js';
 import { indexValues } from './index-values.js';
-import { PAGE } from './pages.js';
+import { CODEC } from './page-codecs.js';
+import { ENCODING, PAGE, PAGE_TYPE, VALUES } from './pages.js';
 import { levelsOf, plainOf, startOf, Physical, type Plain } from './plain-values.js';
 import { Struct, writeStruct } from './thrift.js';
 import { boundsOf } from './value-bounds.js';
 
-/** Codes and field ids from parquet.thrift. */
-const ENCODING = { plain: 0, runs: 3, dictionary: 8 } as const;
-const CODEC = { none: 0, snappy: 1 } as const;
-const PAGE_TYPE = { data: 0, dictionary: 2 } as const;
-const VALUES = { count: 1, encoding: 2, definitionEncoding: 3, repetitionEncoding: 4 } as const;
+/** Field ids from parquet.thrift. */
 const STATISTICS = { nulls: 3, greatest: 5, least: 6, greatestIsExact: 7, leastIsExact: 8 } as const;
 
 const PAGE_ROWS = 1 << 15;

@@ -3,7 +3,7 @@
  * ones and join small ones into a large one, which takes only moving column chunks and editing footers.
  */
 import { Refusal } from '../arrow/unreadable.js';
-import { asBuffer, hasMagic, joinBytes, type allocate } from '../bytes.js';
+import { asBuffer, hasMagic, joinBytes } from '../bytes.js';
 import { truncated } from '../file-errors.js';
 import type { Seekable } from '../scratch.js';
 import { readStruct, Struct, writeStruct } from './thrift.js';
@@ -135,31 +135,8 @@ export function encodeFooter(footer: Struct, groups: readonly Struct[]): Uint8Ar
 
 export type Range = ReturnType<typeof chunkRange>;
 
-/** Makes a whole file of one row group, whose chunks are these stretches of the large file end to end. */
-export type Cutter = (footer: Struct, group: Struct, ranges: readonly Range[]) => Promise<Uint8Array>;
-
-/** For rows that do not fit the decoder's memory. The footer is that of the columns that were being read. */
-export function largeGroup(footer: Struct): Refusal {
-  const [root, first] = footer.structs(FILE.schema);
-  const column = root.number(ELEMENT.children) === 1 ? first.text(ELEMENT.name) : undefined;
-  const what = column === undefined ? 'a row group' : `the column ${JSON.stringify(column)}`;
-  const reason = `${what} needs over 2 GiB to decode at once, which is more than can be held. Write the file in smaller row groups`;
-  return new Refusal('LIMIT_EXCEEDED', reason, column);
-}
-
-export function cutterOf(file: Seekable, memory: typeof allocate): Cutter {
-  return async (footer, group, ranges) => {
-    requireInside(file, ranges);
-    if (ranges.reduce((sum, { size }) => sum + size, 0) >= 2 ** 31) throw largeGroup(footer);
-    const placed = placeGroup(group.number(GROUP.rows), group.structs(GROUP.chunks), MAGIC.length);
-    const ending = encodeFooter(footer, [placed]);
-    const bytes = memory(ranges.reduce((sum, { size }) => sum + size, MAGIC.length + ending.length));
-    bytes.set(MAGIC);
-    let at = MAGIC.length;
-    await Promise.all(
-      ranges.map(({ start, size }) => file.readInto(bytes.subarray(at, (at += size)), start)),
-    );
-    bytes.set(ending, at);
-    return bytes;
-  };
+/** A whole file of one row group, whose chunks are these bytes end to end. */
+export function fileOf(footer: Struct, group: Struct, bytes: readonly Uint8Array[]): Uint8Array {
+  const placed = placeGroup(group.number(GROUP.rows), group.structs(GROUP.chunks), MAGIC.length);
+  return joinBytes([MAGIC, ...bytes, encodeFooter(footer, [placed])]);
 }

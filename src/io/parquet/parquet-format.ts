@@ -17,10 +17,10 @@ function unreadable(name: string, error: unknown): never {
   throw failureOf(name, 'Parquet', error);
 }
 
-function reader<T>(read: (file: Seekable, request: ReadRequest) => AsyncIterable<T>) {
-  return async function* (request: ReadRequest): AsyncGenerator<T> {
+function reader<T>(read: (file: Seekable, request: ReadRequest, lend?: boolean) => AsyncIterable<T>) {
+  return async function* (request: ReadRequest, lend?: boolean): AsyncGenerator<T> {
     try {
-      yield* read(request.input.seekable!, request);
+      yield* read(request.input.seekable!, request, lend);
     } catch (error) {
       unreadable(request.input.name, error);
     }
@@ -36,13 +36,10 @@ export const parquet: FileFormat = {
         unreadable(request.input.name, error),
       ),
     split: reader(splitRowGroups),
-    decode({ bytes, context }) {
-      try {
-        return decodePiece(bytes, context as PieceContext);
-      } catch (error) {
-        return unreadable((context as PieceContext).file, error);
-      }
-    },
+    decode: ({ bytes, context }) =>
+      decodePiece(bytes, context as PieceContext).catch((error) =>
+        unreadable((context as PieceContext).file, error),
+      ),
   },
   write: (batches, { name }, packer) => writeRowGroups(settleTypes(batches), name, packer),
   pack: encodeGroup,

@@ -7,8 +7,10 @@ import { asView, reusedMemory } from '../bytes.js';
 export enum Physical {
   Int32 = 1,
   Int64 = 2,
+  Float = 4,
   Double = 5,
   Bytes = 6,
+  Fixed = 7,
 }
 
 export interface Plain {

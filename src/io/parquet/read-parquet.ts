@@ -4,16 +4,16 @@ import { emptyBatch } from '../../columns/null-column.js';
 import { outlined, outlineOf, placesOf, spreadOut, type Outline } from '../arrow/partial-batch.js';
 import { indexColumn, type RangeIndex } from '../arrow/range-index.js';
 import { refuseWideIntegers } from '../arrow/unreadable.js';
-import { allocate } from '../bytes.js';
+import { allocate, reusedMemory } from '../bytes.js';
 import type { Piece, ReadRequest } from '../format.js';
 import type { Seekable } from '../scratch.js';
-import { cutWhole, decodeGroup, decodePart, isSmall, partOf, type Part } from './decode-group.js';
-import { cutterOf, footerOf, GROUP } from './footer.js';
+import { decodeGroup, decodePart, isSmall, partOf, readGroup, type Part } from './decode-group.js';
+import { FILE, footerOf, GROUP } from './footer.js';
 import { withExactUnit } from './int96-unit.js';
-import { columnsOf, fieldsOf, isInt96, keyValuesOf, type Column } from './schema.js';
+import { columnsOf, fieldsOf, hintOf, isInt96, keyValuesOf, readAs, type Column } from './schema.js';
 import { shownBatch, shownTable, type ShownTable } from './shown-table.js';
 import { isFromSpark } from './spark-calendar.js';
-import type { Struct } from './thrift.js';
+import { readStruct, writeStruct, type Struct } from './thrift.js';
 
 /** What a job uses of a file. */
 interface Selection {
@@ -26,7 +26,8 @@ interface Selection {
 export interface PieceContext {
   readonly file: string;
   readonly firstRow: number;
-  readonly rows: number;
+  /** That of a file of just the wanted columns and this row group. */
+  readonly footer: Uint8Array;
   readonly outline: Outline;
   readonly index?: RangeIndex;
 }
@@ -105,26 +106,29 @@ export async function hasSmallGroups(file: Seekable, request: ReadRequest): Prom
   return groups.length > 0 && groups.every(isSmall);
 }
 
-export async function* splitRowGroups(file: Seekable, request: ReadRequest): AsyncGenerator<Piece> {
+export async function* splitRowGroups(
+  file: Seekable,
+  request: ReadRequest,
+  lent = false,
+): AsyncGenerator<Piece> {
   const { table, places, part } = await select(file, request);
   const outline = outlineOf(table, places);
-  const cut = cutterOf(file, allocate);
+  const narrow = readAs(part.footer, part.columns, part.fields);
+  const memory = lent ? reusedMemory() : allocate;
   let firstRow = 0;
   for (const group of part.groups) {
-    const rows = group.number(GROUP.rows);
-    const context: PieceContext = { file: request.input.name, firstRow, rows, outline, index: table.index };
-    yield { bytes: await cutWhole(cut, part.narrow, group), context };
-    firstRow += rows;
+    const footer = writeStruct(narrow.with(FILE.groups, [group]));
+    const context: PieceContext = { file: request.input.name, firstRow, footer, outline, index: table.index };
+    yield { bytes: await readGroup(file, part, group, memory), lent, context };
+    firstRow += group.number(GROUP.rows);
   }
 }
 
-export function decodePiece(bytes: Uint8Array, { firstRow, rows, outline, index }: PieceContext): Batch {
-  const { places } = outline;
+export async function decodePiece(bytes: Uint8Array, context: PieceContext): Promise<Batch> {
+  const { firstRow, outline, index } = context;
   const { fields, metadata } = outlined(outline);
-  return complete(
-    decodeGroup(bytes, rows, places.length),
-    { fields, metadata: metadata!, index },
-    places,
-    firstRow,
-  );
+  const footer = readStruct(context.footer).struct;
+  const part = partOf(footer, columnsOf(footer), hintOf(footer)!.fields);
+  const decoded = await decodeGroup(part, part.groups[0], bytes);
+  return complete(decoded, { fields, metadata: metadata!, index }, outline.places, firstRow);
 }
