@@ -6,7 +6,7 @@ import type { Data } from 'apache-arrow';
 import { snappyCompressor } from 'hysnappy';
 import { asView, reusedMemory, type ByteSink } from '../bytes.js';
 import { CHUNK, META } from './footer.js';
-import { mostRunBytes, writeRuns, type Keys } from './hybrid-runs.js';
+import { mostRunBytes, writeRepeated, writeRuns, type Keys } from './hybrid-runs.js';
 import { indexValues } from './index-values.js';
 import { CODEC } from './page-codecs.js';
 import { ENCODING, PAGE, PAGE_TYPE, VALUES } from './pages.js';
@@ -23,7 +23,6 @@ const PAGE_BYTES = 1 << 20;
 const SAMPLE_BYTES = 1 << 13;
 const WORTH_COMPRESSING = 0.9;
 
-const ONES = new Uint16Array(PAGE_ROWS).fill(1);
 const NOTHING = new Uint8Array(0);
 const pageMemory = reusedMemory();
 const compress = snappyCompressor();
@@ -70,7 +69,9 @@ export function encodeFlat(
   for (const { row, length, from, to } of pageSpans(plain, levels, rows)) {
     const values = indexed ? NOTHING : plain.bytes.subarray(startOf(plain, from), startOf(plain, to));
     const body = pageMemory(2 * mostRunBytes(length) + values.length);
-    let at = writeRuns(levels?.subarray(row, row + length) ?? ONES.subarray(0, length), 1, body, 4);
+    let at = levels
+      ? writeRuns(levels.subarray(row, row + length), 1, body, 4)
+      : writeRepeated(1, length, 1, body, 4);
     asView(body).setInt32(0, at - 4, true);
     if (indexed) {
       body[at] = keyBits;

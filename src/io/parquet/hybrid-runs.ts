@@ -21,11 +21,23 @@ export function writeRuns(values: Keys, width: number, out: Uint8Array, at: numb
       i += 8;
       continue;
     }
-    at = writeHeader((end - i) << 1, out, pack(values, packedFrom, i, width, out, at));
-    for (let shift = 0; shift < width; shift += 8) out[at++] = value >> shift;
+    at = writeRepeated(value, end - i, width, out, pack(values, packedFrom, i, width, out, at));
     i = packedFrom = end;
   }
   return pack(values, packedFrom, length, width, out, at);
+}
+
+/** The same for one value, `count` times. */
+export function writeRepeated(
+  value: number,
+  count: number,
+  width: number,
+  out: Uint8Array,
+  at: number,
+): number {
+  at = writeHeader(count << 1, out, at);
+  for (let shift = 0; shift < width; shift += 8) out[at++] = value >> shift;
+  return at;
 }
 
 function pack(values: Keys, from: number, to: number, width: number, out: Uint8Array, at: number): number {
