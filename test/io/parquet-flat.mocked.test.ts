@@ -53,6 +53,14 @@ test.each([
   expect(readParquet).not.toHaveBeenCalled();
 });
 
+test('a table that is read whole is allocated at once', async () => {
+  const table = (
+    await read(fixture('flat-v1-snappy.parquet'), { columns: ['int32', 'date', 'required'] })
+  ).toArrow();
+  const [first, second] = table.batches[0].data.children;
+  expect(first.values.buffer).toBe(second.values.buffer);
+});
+
 test('parquet-wasm gets only the other columns, and each keeps its place', async () => {
   const path = folder().path('in.parquet');
   await duckdb(`COPY (SELECT {x: 1, y: 2} a, 'flat text' b, true c, 1.5::DOUBLE d) TO '${path}'`);

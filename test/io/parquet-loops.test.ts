@@ -30,7 +30,7 @@ async function expanded(size: number, ...elements: number[][]) {
   const space = emptyWorkspace();
   const to = space.take(size);
   codec(space, Uint8Array.of(size, ...elements.flat()), to, size);
-  return Buffer.from(space.copy(to, size)).toString();
+  return Buffer.from(space.view(to, size)).toString();
 }
 
 const XAB = [...Buffer.from('xab')];

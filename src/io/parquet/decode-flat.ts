@@ -3,11 +3,12 @@
  * anything else, damage included, so that only parquet-wasm ever refuses a file.
  */
 import { makeData, type Data, type Field, type Utf8 } from 'apache-arrow';
-import { asView } from '../bytes.js';
+import { allocate, asView, joinBytes } from '../bytes.js';
 import { layoutOf, type Layout } from './flat-layouts.js';
 import { CHUNK, ELEMENT, META } from './footer.js';
 import { loadCodec, type Codec } from './page-codecs.js';
 import { ENCODING, PAGE, PAGE_TYPE, VALUES, VALUES_V2 } from './pages.js';
+import { wordsOf } from './plain-values.js';
 import type { Column } from './schema.js';
 import { readStruct, type Struct } from './thrift.js';
 import { emptyWorkspace, need, type Workspace } from './page-workspace.js';
@@ -17,13 +18,17 @@ const REQUIRED = 0;
 const LEVEL_ENCODINGS: readonly number[] = [ENCODING.plain, ENCODING.runs, ENCODING.bitPacked];
 const KNOWN_ENCODINGS: readonly number[] = [ENCODING.plain, ENCODING.oldDictionary, ENCODING.dictionary];
 
-/** @param bytes Whole pages of the chunk, its dictionary first, that hold this many rows. */
+/**
+ * @param bytes Whole pages of the chunk, its dictionary first, that hold this many rows.
+ * @param memory For the result.
+ */
 export async function decodeFlat(
   { flat, elements: [element] }: Column,
   { type }: Field,
   chunk: Struct,
   bytes: Uint8Array,
   rows: number,
+  memory = allocate,
 ): Promise<Data | undefined> {
   const layout = flat && layoutOf(type, element);
   if (!layout) return undefined;
@@ -31,11 +36,29 @@ export async function decodeFlat(
     const pages = pagesOf(bytes);
     const codec = await loadCodec(chunk.struct(CHUNK.meta).number(META.codec));
     const isNullable = element.number(ELEMENT.repetition) !== REQUIRED;
-    const buffers = decodePages(emptyWorkspace(), pages, codec, layout, rows, isNullable);
-    return makeData({ type: type as Utf8, length: rows, ...buffers });
+    const {
+      data,
+      valueOffsets,
+      nullBitmap,
+      nullCount = 0,
+    } = decodePages(emptyWorkspace(), pages, codec, layout, rows, isNullable);
+    const keep = (view: Uint8Array) => joinBytes([view], memory);
+    return makeData({
+      type: type as Utf8,
+      length: rows,
+      data: keep(data),
+      valueOffsets: valueOffsets && wordsOf(keep(valueOffsets)),
+      nullBitmap: nullBitmap && keep(nullBitmap),
+      nullCount,
+    });
   } catch {
     return undefined;
   }
+}
+
+/** About how much memory `decodeFlat` asks for, for each row of a column. */
+export function bytesPerRow({ flat, elements: [element] }: Column, { type }: Field): number {
+  return flat ? (layoutOf(type, element)?.width ?? 0) : 0;
 }
 
 interface Page {
@@ -88,7 +111,7 @@ function decodePages(
   layout: Layout,
   rows: number,
   isNullable: boolean,
-) {
+): ReturnType<Layout['buffers']> & { nullBitmap?: Uint8Array; nullCount?: number } {
   const { loops } = space;
   const { width } = layout;
   const dictionary = pages[0].type === PAGE_TYPE.dictionary ? pages.shift() : undefined;
@@ -127,8 +150,8 @@ function decodePages(
   space.bytes.fill(0, values + done * width, values + (done + 1) * width);
   loops.places(levels, rows, done, bitmap);
   loops.gather(values, done + 1, width, levels, rows, spread);
-  const nullBitmap = space.copy(bitmap, bitmapBytes);
-  return { ...layout.buffers(space, spread, rows), nullBitmap, nullCount: rows - done };
+  const buffers = layout.buffers(space, spread, rows);
+  return { ...buffers, nullBitmap: space.view(bitmap, bitmapBytes), nullCount: rows - done };
 }
 
 /** Puts a page in the workspace without its compression, and gives where it starts and ends. */

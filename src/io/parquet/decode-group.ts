@@ -6,10 +6,11 @@ import { Refusal } from '../arrow/unreadable.js';
 import { reusedMemory, type allocate } from '../bytes.js';
 import { messageOf } from '../file-errors.js';
 import type { Seekable } from '../scratch.js';
-import { decodeFlat } from './decode-flat.js';
+import { bytesPerRow, decodeFlat } from './decode-flat.js';
 import { CHUNK, chunkRange, FILE, fileOf, GROUP, groupsOf, META, ownFooter } from './footer.js';
 import { HEADER_BYTES, pageRuns } from './pages.js';
 import { largeGroup, readingAhead, readRanges } from './read-ranges.js';
+import { reservedMemory } from './reserved-memory.js';
 import { chunksOf, columnsOf, readAs, type Column } from './schema.js';
 import type { Struct } from './thrift.js';
 
@@ -28,6 +29,8 @@ export interface Part {
   readonly fields: readonly Field[];
   /** The row groups, with just their chunks. */
   readonly groups: readonly Struct[];
+  /** For the flat columns, once decoded. */
+  readonly output?: typeof allocate;
 }
 
 export function partOf(footer: Struct, columns: readonly Column[], fields: readonly Field[]): Part {
@@ -35,6 +38,13 @@ export function partOf(footer: Struct, columns: readonly Column[], fields: reado
     group.with(GROUP.chunks, chunksOf(group, columns)).without(GROUP.sorting),
   );
   return { footer, columns, fields, groups };
+}
+
+/** The same part, for a caller that will hold all of its batches. */
+export function heldWhole(part: Part): Part {
+  const rows = part.groups.reduce((sum, group) => sum + group.number(GROUP.rows), 0);
+  const width = part.columns.reduce((sum, column, i) => sum + bytesPerRow(column, part.fields[i]), 0);
+  return { ...part, output: reservedMemory(rows * width) };
 }
 
 const bytesOf = (group: Struct) =>
@@ -84,7 +94,7 @@ export async function decodeGroup(part: Part, group: Struct, bytes: Uint8Array):
   const pages = chunks.map((own) => own.map(cut));
   const flats: (Data | undefined)[] = [];
   for (const [i, column] of columns.entries())
-    flats.push(await decodeFlat(column, fields[i], chunks[i][0], pages[i][0], rows));
+    flats.push(await decodeFlat(column, fields[i], chunks[i][0], pages[i][0], rows, part.output));
 
   const left = <T>(items: readonly T[]) => items.filter((_, i) => !flats[i]);
   let others: Data[] = [];
@@ -135,7 +145,7 @@ function* decode(file: Uint8Array, batchSize: number): Generator<Batch> {
 /** Pages end at different rows in each column, so a batch runs to the nearest of those ends. */
 async function* readByPages(
   file: Seekable,
-  { footer, columns, fields }: Part,
+  { footer, columns, fields, output }: Part,
   group: Struct,
   memory: typeof allocate,
 ) {
@@ -156,7 +166,7 @@ async function* readByPages(
     const whole = { rows: group.number(GROUP.rows), chunks: chunks[i], ranges: ranges[i] };
     for await (const run of column.flat ? pageRuns(files[i], chunks[i][0]) : [whole]) {
       const bytes = await readRanges(files[i], [column], run.ranges, memory);
-      const flat = await decodeFlat(column, fields[i], run.chunks[0], bytes, run.rows);
+      const flat = await decodeFlat(column, fields[i], run.chunks[0], bytes, run.rows, output);
       if (flat) {
         yield flat;
         continue;

@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { DataType } from 'apache-arrow';
 import { ELEMENT } from './footer.js';
-import { Physical, wordsOf } from './plain-values.js';
+import { Physical } from './plain-values.js';
 import type { Struct } from './thrift.js';
 import { MOST_BYTES, need, type Workspace } from './page-workspace.js';
 
@@ -12,7 +12,8 @@ export interface Layout {
   readPlain(space: Workspace, from: number, end: number, count: number, to: number): void;
   /** Finds the damage that `buffers` would, for the entries of a dictionary that no row uses. */
   check?(space: Workspace, values: number, count: number): void;
-  buffers(space: Workspace, values: number, rows: number): { data: Uint8Array; valueOffsets?: Int32Array };
+  /** Views of the workspace. */
+  buffers(space: Workspace, values: number, rows: number): { data: Uint8Array; valueOffsets?: Uint8Array };
 }
 
 const STORED_WIDTHS: Partial<Record<Physical, number>> = {
@@ -46,7 +47,7 @@ const fixed = (width: number, stored: number, isBigEndian: boolean): Layout => (
     if (stored === width && !isBigEndian) space.bytes.copyWithin(to, from, from + count * stored);
     else widen(space, from, stored, isBigEndian, count, to, width);
   },
-  buffers: (space, values, rows) => ({ data: space.copy(values, rows * width) }),
+  buffers: (space, values, rows) => ({ data: space.view(values, rows * width) }),
 });
 
 function widen(
@@ -73,7 +74,7 @@ const text = (isLarge: boolean): Layout => ({
     const width = isLarge ? 8 : 4;
     const wide = isLarge ? space.take(width * (rows + 1)) : offsets;
     if (isLarge) widen(space, offsets, 4, false, rows + 1, wide, width);
-    return { data: space.copy(start, size), valueOffsets: wordsOf(space.copy(wide, width * (rows + 1))) };
+    return { data: space.view(start, size), valueOffsets: space.view(wide, width * (rows + 1)) };
   },
 });
 
@@ -82,6 +83,6 @@ function join(space: Workspace, spans: number, count: number) {
   const size = space.loops.offsets(spans, count, MOST_BYTES, offsets);
   const start = space.take(size);
   space.loops.join(spans, count, start);
-  need(isUtf8(space.bytes.subarray(start, start + size)));
+  need(isUtf8(space.view(start, size)));
   return { offsets, start, size };
 }

@@ -1,4 +1,3 @@
-import { allocate } from '../bytes.js';
 import { newLoops, PADDING } from './page-loops.js';
 
 /** Larger pages and columns are left to parquet-wasm, which has the limits that users are told of. */
@@ -29,11 +28,9 @@ export class Workspace {
     return start;
   }
 
-  /** An area, in a buffer of its own. */
-  copy(start: number, size: number): Uint8Array {
-    const own = allocate(size);
-    own.set(this.bytes.subarray(start, start + size));
-    return own;
+  /** An area, good until the next `take`. */
+  view(start: number, size: number): Uint8Array {
+    return this.bytes.subarray(start, start + size);
   }
 }
 

@@ -7,7 +7,7 @@ import { refuseWideIntegers } from '../arrow/unreadable.js';
 import { allocate, reusedMemory } from '../bytes.js';
 import type { Piece, ReadRequest } from '../format.js';
 import type { Seekable } from '../scratch.js';
-import { decodeGroup, decodePart, isSmall, partOf, readGroup, type Part } from './decode-group.js';
+import { decodeGroup, decodePart, heldWhole, isSmall, partOf, readGroup, type Part } from './decode-group.js';
 import { FILE, footerOf, GROUP } from './footer.js';
 import { withExactUnit } from './int96-unit.js';
 import { columnsOf, fieldsOf, hintOf, isInt96, keyValuesOf, readAs, type Column } from './schema.js';
@@ -93,7 +93,7 @@ function complete(
 export async function* readRowGroups(file: Seekable, request: ReadRequest): AsyncGenerator<Batch> {
   const { table, places, part } = await select(file, request);
   let row = 0;
-  for await (const batch of decodePart(file, part)) {
+  for await (const batch of decodePart(file, request.whole ? heldWhole(part) : part)) {
     yield complete(batch, table, places, row);
     row += batch.length;
   }
