@@ -22,6 +22,8 @@ export interface Binding {
   readonly plan: Plan;
   readonly callees: readonly Callee[];
   readonly constants: readonly unknown[];
+  /** The name of a formula that runs beside these, under another binding, and may change objects. */
+  readonly changer?: string;
 }
 
 const templates = new OwnedCache<Template>();

@@ -120,9 +120,9 @@ async function prepare(database: Database, request: Request) {
   const sql = await rewrite(analysis, definitions, (expression) => automaticName(database, expression));
   const parameters = (name: string) => parameterOf(args, name);
   await macros.define(sql, parameters);
-  // A UDF with state must get a file's rows in their order.
-  if (scanned.length > 0 && !ways.every(({ plan }) => plan.steps.every(isPure)))
-    await database.run('SET threads = 1');
+  // A UDF with state must get a file's rows in their order. One that is an expression has none.
+  const isStateless = ({ plan, translation }: Way) => 'sql' in translation || plan.steps.every(isPure);
+  if (scanned.length > 0 && !ways.every(isStateless)) await database.run('SET threads = 1');
   return { sql, parameters, reports, analysis, tables, result, ways };
 }
 

@@ -1,8 +1,12 @@
 import { read } from 'autoudf/io';
+import { sql } from 'autoudf/sql';
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
+import { collectFormulas } from '../../src/bind/formulas.js';
+import { compileFormulas, importFormulas } from '../../transformer/formulas-file.js';
+import { rowsOf, waysOf } from '../sql/harness.js';
 import { ROOT } from '../support/folder.js';
 import { python } from './python.js';
 
@@ -33,20 +37,73 @@ beforeAll(() => {
   if (!existsSync(dataFile('law.json'))) execFileSync(python(), ['-B', join(MODEL, 'make-data.py')]);
 });
 
-test.each([2017, 2021, 2026])(
-  "the tax of %i is Tax-Calculator's, to half a cent on every row",
-  async (year) => {
-    // The law is read as its module loads, so these wait until the data is there.
-    const { lawFor } = await import('../models/tax/law.js');
-    const { run } = await import('../models/tax/model.js');
-    const result = run(await read(dataFile(`in${year}.parquet`)), lawFor(year));
-    const expected = await read(dataFile(`out${year}.parquet`), { columns: Object.values(PAIRS) });
+const YEARS = [2017, 2021, 2026];
 
-    expect([result.numRows, expected.numRows]).toEqual([280_005, 280_005]);
-    for (const [ours, theirs] of Object.entries(PAIRS)) {
-      const values = result.column(ours).toArray();
-      const isOff = (right, row) => values[row] === null || !(Math.abs(right - values[row]) < 0.005);
-      expect.soft(expected.column(theirs).toArray().findIndex(isOff), `first wrong row of ${ours}`).toBe(-1);
-    }
-  },
-);
+/** The law is read as its module loads, so these wait until the data is there. */
+const loadModel = async () => ({
+  ...(await import('../models/tax/columns.js')),
+  ...(await import('../models/tax/law.js')),
+  // Compiled as the command does it. Under Vite, a helper that calls another is not traced.
+  ...((await importFormulas(await compileFormulas(join(MODEL, 'model.ts')))) as any),
+});
+
+async function expectTaxOf(year: number, result) {
+  const expected = await read(dataFile(`out${year}.parquet`), { columns: Object.values(PAIRS) });
+  expect([result.numRows, expected.numRows]).toEqual([280_005, 280_005]);
+  for (const [ours, theirs] of Object.entries(PAIRS)) {
+    const values = result.column(ours).toArray();
+    const isOff = (right, row) => values[row] === null || !(Math.abs(right - values[row]) < 0.005);
+    expect.soft(expected.column(theirs).toArray().findIndex(isOff), `first wrong row of ${ours}`).toBe(-1);
+  }
+}
+
+test.each(YEARS)("the tax of %i is Tax-Calculator's, to half a cent on every row", async (year) => {
+  const { lawFor, run } = await loadModel();
+  await expectTaxOf(year, run(await read(dataFile(`in${year}.parquet`)), lawFor(year)));
+});
+
+test.each(YEARS)('through SQL too, with every formula an expression of DuckDB: %i', async (year) => {
+  const { before, columns, itemizes, lawFor, liability } = await loadModel();
+  const law = lawFor(year);
+  const pass = async (records, udfs, list: string, more = {}) => {
+    const query = `SELECT ${list} FROM records`;
+    const options = { tables: { records }, udfs, args: { law, ...columns, ...more } };
+    const reader = typeof records === 'string' ? 'DuckDB' : 'autoudf';
+    expect(await waysOf(query, options)).toMatch(new RegExp(`^${reader}( expression)+$`));
+    return sql(query, options);
+  };
+  // The four calls of model.ts.
+  const names = collectFormulas(before(law)).map(({ name }) => name);
+  const known = await pass(dataFile(`in${year}.parquet`), before(law), `* EXCLUDE (${names}), ${names}`);
+  const standard = await pass(
+    known,
+    liability,
+    '* EXCLUDE (taxBeforeCredits), taxBeforeCredits AS taxIfStandard',
+    { itemizes: false },
+  );
+  const trial = { itemizes: true, salt: 0, misc: 0, medical: 0 };
+  const both = await pass(
+    standard,
+    liability,
+    '* EXCLUDE (taxBeforeCredits), taxBeforeCredits AS taxIfItemized',
+    trial,
+  );
+  await expectTaxOf(year, await pass(both, { itemizes, ...liability }, Object.keys(PAIRS).join()));
+});
+
+test('a condition and groups on formulas give what derive does', async () => {
+  const { before, columns, lawFor, liability } = await loadModel();
+  const [law, records] = [lawFor(2026), dataFile('in2026.parquet')];
+  const [udfs, args] = [
+    { ...before(law), ...liability },
+    { law, ...columns, itemizes: true },
+  ];
+  const query =
+    'SELECT status, count(*), max(taxBeforeCredits) FROM records WHERE amt > 0 GROUP BY ALL ORDER BY 1';
+  const options = { tables: { records }, udfs, args };
+  expect(await waysOf(query, options)).toBe('DuckDB expression expression expression');
+  const derived = (await read(records)).derive(udfs, args, { only: ['status', 'amt', 'taxBeforeCredits'] });
+  const expected = await rowsOf(query, { tables: { records: derived } });
+  expect(expected.length).toBeGreaterThan(1);
+  expect(await rowsOf(query, options)).toEqual(expected);
+});

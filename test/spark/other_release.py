@@ -31,7 +31,9 @@ try:
 except autoudf.AutoUdfError as error:
     counted = error.message
 for path in cases:
-    check_cases(spark, json.loads(Path(path).read_text()))
+    for ansi in ("false", "true"):
+        spark.conf.set("spark.sql.ansi.enabled", ansi)
+        check_cases(spark, json.loads(Path(path).read_text()))
 whole = hasattr(pyspark, "SparkContext")
 print(json.dumps({"release": [pyspark.__version__[:3], whole], "rows": rows, "counted": counted}))
 spark.stop()

@@ -3,8 +3,10 @@
 import json
 import os
 import subprocess
+from collections import Counter
 
 from harness import ROOT
+from pyspark.sql import Row
 
 DOUBLES = ["a", "b", "maybe", "optional", "defaulted"]
 #: From the text of each cell.
@@ -18,6 +20,27 @@ COLUMNS = {
     "moment": "timestamp_micros(bigint(moment))",
     "money": "CAST(CAST(money AS DECIMAL(15,0)) * 0.01 AS DECIMAL(15,2))",
 }
+
+TYPES = {"timestamp": "timestamp", "date": "date", "int32": "integer", "int64": "long", "object": "struct"}
+
+
+def as_numbers(sql, data_type):
+    """Times and integers as doubles."""
+    if data_type.typeName() == "struct":
+        fields = (f"'{each.name}', {as_numbers(f'{sql}.{each.name}', each.dataType)}" for each in data_type)
+        return f"if({sql} IS NULL, NULL, named_struct({', '.join(fields)}))"
+    return {
+        "timestamp": f"double(unix_millis({sql}))",
+        "date": f"double(unix_date({sql})) * 86400000",
+        "integer": f"double({sql})",
+        "long": f"double({sql})",
+    }.get(data_type.typeName(), sql)
+
+
+def decoded(expected):
+    if isinstance(expected, dict):
+        return Row(**{name: decoded(value) for name, value in expected.items()})
+    return float(expected[0]) if isinstance(expected, list) else expected
 
 
 def write_cases(folder, count):
@@ -34,13 +57,21 @@ def check_cases(spark, written, **columns):
     frame = spark.createDataFrame(rows, ", ".join(f"{name} string" for name in COLUMNS)).coalesce(1)
     frame = frame.selectExpr(*(f"{sql} AS {name}" for name, sql in {**COLUMNS, **columns}.items()))
     cases = [case for case in written["cases"] if "sql" in case]
-    assert len(cases) > 0.7 * len(written["cases"])
+    made = Counter(case["family"] for case in cases)
+    for family, count in Counter(case["family"] for case in written["cases"]).items():
+        # Many of the engine's own formulas may throw, which only Node can do.
+        assert made[family] >= count * (0.3 if family == "engine" else 0.6), family
     assert any("transform(" in case["sql"] for case in cases), "no expression names its shared parts"
 
     # In one projection, where the optimiser may merge what it takes for equal.
     result = frame.localCheckpoint().selectExpr(*(f"{case['sql']} AS f{i}" for i, case in enumerate(cases)))
+    for case, field in zip(cases, result.schema.fields, strict=True):
+        assert field.dataType.typeName() == TYPES.get(case["family"], field.dataType.typeName()), case[
+            "source"
+        ]
+    # Python's dates end at the years 1 and 9999.
+    result = result.selectExpr(*(as_numbers(field.name, field.dataType) for field in result.schema.fields))
     for case, values in zip(cases, zip(*result.collect(), strict=True), strict=True):
         for row, value, expected in zip(written["rows"], values, case["expected"], strict=True):
             # Only its text tells -0.0 from 0.0, and NaN as equal to itself.
-            expected = float(expected[0]) if isinstance(expected, list) else expected
-            assert repr(value) == repr(expected), (case["source"], row)
+            assert repr(value) == repr(decoded(expected)), (case["source"], row)

@@ -22,7 +22,10 @@ def orders(spark):
     ).coalesce(1)
 
 
-def test_random_formulas_give_the_bits_that_their_functions_do(spark, random_cases):
+@pytest.mark.parametrize("ansi", ["true", "false"])
+def test_random_formulas_give_the_bits_that_their_functions_do(spark, random_cases, ansi, request):
+    spark.conf.set("spark.sql.ansi.enabled", ansi)
+    request.addfinalizer(lambda: spark.conf.unset("spark.sql.ansi.enabled"))
     check_cases(spark, random_cases, word="word COLLATE UNICODE_CI_AI")
 
 
@@ -32,6 +35,39 @@ def test_plain_formulas_need_no_python_or_node_on_executors(orders):
     result = orders.transform(step)
     assert "Python" not in plan_of(result) and "Arrow" not in plan_of(result)
     assert [row[5:] for row in result.collect()] == [(5.25, 2.625, 2), (1, 0.25, 0), (None, None, None)]
+
+
+def test_dates_integers_and_the_fields_of_an_object_are_expressions(orders):
+    only = ["deadline", "year", "month", "euros"]
+    result = orders.where("id > 1").transform(autoudf.derive(ORDERS, only=only)).select(*only)
+    assert "Python" not in plan_of(result) and "Arrow" not in plan_of(result)
+    assert [kind for _, kind in result.dtypes] == ["date", "double", "double", "int"]
+    assert [tuple(row) for row in result.collect()] == [(dt.date(2026, 9, 23), 2026, 3, 2), (None,) * 4]
+
+
+def test_a_model_is_expressions_while_they_are_small_and_goes_to_node_after(spark):
+    def bands(*pairs):
+        return [{"upTo": up_to, "rate": rate} for up_to, rate in pairs]
+
+    rates = {
+        "standing": {"home": 5, "shop": 12},
+        "bands": {
+            "home": bands((40, 0.25), (100, 0.5), (float("inf"), 1)),
+            "shop": bands((80, 1), (160, 0.75), (float("inf"), 0.5)),
+        },
+    }
+    frame = spark.sql("VALUES ('home', 80), ('shop', 400), ('shop', null) AS meters(plan, units)")
+    step = autoudf.derive(FIXTURES / "tariff.ts", args={"rates": rates})
+    too_large = "node (it would make the expressions of this step too large for Spark to run fast)"
+    assert step.explain(frame) == {
+        "standing": "expression",
+        "usage": "expression",
+        "peak": too_large,
+        "total": too_large,
+    }
+    # The peaks are 5 + 10 + 20 - 30, and 95 + 160 + 210 - 260.
+    expected = [(5, 30, 5, 37.5), (12, 260, 205, 292), (12, None, None, None)]
+    assert [row[2:] for row in frame.transform(step).collect()] == expected
 
 
 def test_times_do_not_go_through_the_zone_of_the_session(spark):
@@ -47,11 +83,16 @@ def test_times_do_not_go_through_the_zone_of_the_session(spark):
     ("formula", "column", "code", "words"),
     [
         ("price", "9007199254740993 AS cents", "UNSAFE_INTEGER", '"cents" holds 9007199254740993, which'),
+        ("euros", "150 AS cents", "RESULT_MISMATCH", "its result 1.5 does not fit a column of type int32"),
+        ("euros", "1e12 AS cents", "RESULT_MISMATCH", "does not fit a column of type int32"),
+        ("deadline", "0.5 AS cents", "RESULT_MISMATCH", "A date is midnight in UTC"),
+        ("deadline", "1e9 AS cents", "RESULT_MISMATCH", "its result Invalid Date does not fit"),
         ("rank", "'RAIL' AS mode", "TYPE_MISMATCH", '"mode" holds RAIL, which is not "AIR" | "SHIP"'),
     ],
 )
 def test_an_expression_raises_the_error_of_our_engine(spark, formula, column, code, words):
-    frame = spark.range(0, 1, 1, 1).selectExpr(column)
+    frame = spark.range(0, 1, 1, 1).selectExpr(column, "date'2026-03-07' AS due")
+    assert autoudf.derive(ORDERS, only=[formula]).explain(frame) == {formula: "expression"}
     with pytest.raises(Exception, match=code) as caught:
         frame.transform(autoudf.derive(ORDERS, only=[formula])).collect()
     failure = failure_of(caught.value)

@@ -18,8 +18,8 @@ def report_of(release, *arguments):
     return json.loads(done.stdout)
 
 
-def test_pyspark_3_5_whose_ansi_mode_is_off(random_cases, tmp_path):
-    (tmp_path / "cases.json").write_text(json.dumps({**random_cases, "cases": random_cases["cases"][:50]}))
+def test_pyspark_3_5(random_cases, tmp_path):
+    (tmp_path / "cases.json").write_text(json.dumps(random_cases))
     report = report_of("3.5", "local[1]", tmp_path / "cases.json")
     assert report == {"release": ["3.5", True], "rows": ROWS, "counted": {"shout": 1}}
 

@@ -59,3 +59,24 @@ def test_a_file_that_reads_another_is_loaded_for_each_binding(spark, tmp_path):
         rate.write_text(str(value))
         assert frame.transform(step).first() == (10, 10 * value)
     assert step.explain(frame) == {"net": "expression"}
+
+
+def test_constants_of_the_module_are_read_for_each_binding(spark, tmp_path, monkeypatch):
+    file, law = tmp_path / "formulas.ts", tmp_path / "law.json"
+    file.write_text(
+        IMPORT + "import { readFileSync } from 'node:fs';\n"
+        f"const law = JSON.parse(readFileSync({str(law)!r}, 'utf8'));\n"
+        "export const net = udf((price: number): number => price * law.rate);"
+    )
+    other = tmp_path / "other.ts"
+    other.write_text(
+        IMPORT + "const fee = Number(process.env.FEE);\nexport const gross = udf((net: number) => net + fee);"
+    )
+    net, gross, frame = autoudf.derive(file), autoudf.derive(other), spark.sql("SELECT 10 AS price")
+    for value in (2, 3):
+        law.write_text(f'{{"rate": {value}}}')
+        monkeypatch.setenv("FEE", str(value))
+        assert frame.transform(net).transform(gross).first() == (10, 10 * value, 11 * value)
+    assert net.explain(frame) | gross.explain(frame.transform(net)) == dict.fromkeys(
+        ["net", "gross"], "expression"
+    )

@@ -82,11 +82,12 @@ describe('DuckDB casts nothing on the way in', () => {
 
 test('dates, lists, structs and maps go both ways', async () => {
   const udfs = {
-    nextDay: udf((date: Date) => new Date(date.getTime() + 86_400_000)),
+    // These two go through text, so that they cannot be expressions.
+    nextDay: udf((date: Date) => new Date(Date.parse(date.toISOString()) + 86_400_000)),
     words: udf((text: string) => text.split(' ')),
     digest: udf((items: { n: number }[]) => ({ count: items.length, last: items.at(-1)?.n })),
     doubled: udf((stock: Map<string, number>) => new Map([...stock].map(([key, n]) => [key, 2 * n]))),
-    narrow: udf((n: number) => n, { returns: new Int32() }),
+    narrow: udf((n: number) => Number(n.toFixed()), { returns: new Int32() }),
   };
   const query = `SELECT next_day(DATE '2026-02-28')::VARCHAR, words('a b')[2], digest([{n: 1}, {n: 5}]), doubled(MAP {'a': 2})['a'], typeof(narrow(1))`;
   expect(await rowsOf(query, { udfs })).toEqual([

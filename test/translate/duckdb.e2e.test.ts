@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { DuckDBInstance } from '@duckdb/node-api';
 import * as arrow from 'apache-arrow';
 import { col, cols, udf } from 'autoudf';
@@ -8,7 +9,7 @@ import { DUCKDB } from '../../src/engine/translate/duckdb-dialect.js';
 import { Translator } from '../../src/engine/translate/translator.js';
 import { compileFormulas, importFormulas } from '../../transformer/formulas-file.js';
 import { project } from '../support/project.js';
-import { argsWith, called, formulaFiles, randomRows, randomSources } from './random-cases.js';
+import { argsWith, called, comparable, formulaFiles, randomRows, randomSources } from './random-cases.js';
 
 const TYPES = {
   DOUBLE: new arrow.Float64(),
@@ -52,13 +53,33 @@ async function table(columns: Record<string, string>, rows: unknown[][]) {
   appender.closeSync();
 }
 
-function translate(formulas, columns: Record<string, string>, args = {}): Record<string, any> {
+function translatorOf(formulas, columns: Record<string, string>, args = {}) {
   const fields = Object.entries(columns).map(([name, type]) => new arrow.Field(name, TYPES[type], true));
-  const binding = bind(collectFormulas(formulas), fields, args);
-  const translator = new Translator(binding, DUCKDB, ({ kind, name, index }) =>
+  return new Translator(bind(collectFormulas(formulas), fields, args), DUCKDB, ({ kind, name, index }) =>
     kind === 'column' ? { sql: `"${name}"`, type: fields[index].type } : undefined,
   );
-  return Object.fromEntries(binding.plan.steps.map(({ name }, i) => [name, translator.formula(i)]));
+}
+
+function translate(formulas, columns: Record<string, string>, args = {}): Record<string, any> {
+  const translator = translatorOf(formulas, columns, args);
+  return Object.fromEntries(
+    translator.binding.plan.steps.map(({ name }, i) => [name, translator.formula(i)]),
+  );
+}
+
+/** All the formulas at once, and the layers of subqueries over `t` that they read. */
+function translateTogether(formulas, columns: Record<string, string>, args = {}) {
+  const translator = translatorOf(formulas, columns, args);
+  const { steps } = translator.binding.plan;
+  const { layers, translations } = translator.together([...steps.keys()], (name) => name);
+  const lists = layers.map((layer) => [
+    ...Object.keys(columns).map((name) => `"${name}"`),
+    ...layer.map(([name, sql]) => `${sql} AS ${name}`),
+  ]);
+  return {
+    translations: Object.fromEntries<any>(steps.map(({ name }, i) => [name, translations[i]])),
+    from: lists.reduce((below, list) => `(SELECT ${list} FROM ${below})`, 't'),
+  };
 }
 
 /** What one formula gives on a column `x`. */
@@ -74,7 +95,7 @@ async function results(formula, type: string, cells: unknown[], args = {}) {
   return values.map((value, i) => (failed[i] ? 'fails' : value));
 }
 
-test('random formulas give the bits that their functions do', async () => {
+test.each(['apart', 'together'])('random formulas give the bits that their functions do, %s', async (way) => {
   const seed = Number(process.env.SEED ?? 13);
   const sources = randomSources(seed, 80);
   const formulas = await importFormulas(
@@ -103,26 +124,38 @@ test('random formulas give the bits that their functions do', async () => {
     DATE '1970-01-01' + day AS day, make_timestamp(moment) AS moment, CAST(money::DECIMAL(18,0) * 0.01 AS DECIMAL(15,2)) AS money) FROM t`);
 
   const columns = { ...plain, day: 'DATE', moment: 'TIMESTAMP', money: 'DECIMAL(15,2)' };
-  const translations = translate({ ...formulas }, columns, argsWith(col, cols));
+  const given = [{ ...formulas }, columns, argsWith(col, cols)] as const;
+  const { translations, from } =
+    way === 'apart' ? { translations: translate(...given), from: 't' } : translateTogether(...given);
+  expect(from === 't').toBe(way === 'apart');
   const names = Object.keys(translations).filter((name) => translations[name].sql);
-  expect(names.length).toBeGreaterThan(0.8 * sources.length);
+  for (const family of new Set(sources.map((each) => each.family))) {
+    const own = sources.flatMap((each, i) => (each.family === family ? translations[`f${i}`] : []));
+    // Apart, a formula that repeats much of itself is too large.
+    const share = way === 'apart' ? 0.5 : 0.7;
+    expect(own.filter(({ sql }) => sql).length / own.length, family).toBeGreaterThanOrEqual(share);
+  }
   // In one query, where the optimiser may merge what it takes for equal.
-  const values = await select(`SELECT ${names.map((name) => translations[name].sql)} FROM t`);
-  const fails = await select(`SELECT ${names.map((name) => translations[name].fails ?? 'false')} FROM t`);
+  const values = await select(`SELECT ${names.map((name) => translations[name].sql)} FROM ${from}`);
+  const fails = await select(
+    `SELECT ${names.map((name) => translations[name].fails ?? 'false')} FROM ${from}`,
+  );
   expect(fails.flat().filter((each) => each !== false).length).toBeLessThan(0.05 * fails.flat().length);
   for (const [i, name] of names.entries()) {
-    const source = sources[Number(name.slice(1))];
+    const { source } = sources[Number(name.slice(1))];
     const expected = called(formulas[name], source, rows);
     // Our engine answers for the rows that fail, among which must be all that throw.
-    values[i] = values[i].map((value, row) => (fails[i][row] === true ? expected[row] : value));
-    const wrong = expected.findIndex((value, row) => !Object.is(value, values[i][row]));
+    values[i] = values[i].map((value, row) =>
+      fails[i][row] === true ? expected[row] : comparable(value, source),
+    );
+    const wrong = expected.findIndex((value, row) => !isDeepStrictEqual(value, values[i][row]));
     if (wrong >= 0)
       expect({ source, ...rows[wrong], value: values[i][wrong] }).toEqual({
         source,
         ...rows[wrong],
         value: expected[wrong],
       });
-    if (!source.startsWith('boolean') || fails[i].includes(true)) continue;
+    if (way === 'together' || !source.startsWith('boolean') || fails[i].includes(true)) continue;
     const [[count]] = await select(`SELECT count(*) FROM t WHERE ${translations[name].sql}`);
     expect(Number(count), source).toBe(expected.filter(Boolean).length);
   }
@@ -203,6 +236,33 @@ describe('cells', () => {
   });
 });
 
+describe('results', () => {
+  const as = (returns) => udf((x: number) => x, { returns });
+
+  test.each([
+    [
+      'int32',
+      [-0, -(2 ** 31), 2 ** 31 - 1, 2 ** 31, 0.5, NaN, null],
+      [0, -(2 ** 31), 2 ** 31 - 1, 'fails', 'fails', 'fails', null],
+    ],
+    ['int64', [2 ** 53 - 1, -(2 ** 53), Infinity, null], [2n ** 53n - 1n, 'fails', 'fails', null]],
+  ])('what %s cannot hold is left to our engine', async (type, cells, expected) => {
+    expect(await results(as(type), 'DOUBLE', cells)).toEqual(expected);
+  });
+
+  test('so is an invalid Date, and a time of day in a column of dates', async () => {
+    const cells = [-864e5, 1, 8.64e15 + 864e5, NaN, null];
+    const day = udf((x: number) => new Date(x), { returns: 'date' });
+    expect(await results(day, 'DOUBLE', cells)).toEqual([
+      new Date('1969-12-31'),
+      'fails',
+      'fails',
+      'fails',
+      null,
+    ]);
+  });
+});
+
 test('constants reach SQL only as digits', async () => {
   const text = `'); SELECT "\\ \${x} $1 é\0`;
   const tagged = udf((x: string, tag: string) => (x === tag ? 'same' : x + tag));
@@ -242,15 +302,16 @@ describe('a chain in which each formula uses the last three times', () => {
     Object.fromEntries(Array.from({ length }, (_, i) => [`f${i + 1}`, next.with({ last: col(`f${i}`) })]));
   const columns = { f0: 'DOUBLE', autoudf_0: 'DOUBLE' };
 
-  test('grows linearly, in a filter too', async () => {
-    const { f20, f40 } = translate(chain(40), columns);
-    expect(f40.sql.length).toBeLessThan(2.5 * f20.sql.length);
+  test('computes each once in layers, and is too large without them', async () => {
+    const { translations, from } = translateTogether(chain(40), columns);
+    expect(from.split(' * ')).toHaveLength(40);
     await table(columns, [
       [3, 0.5],
       [null, 1],
     ]);
     const expected = Array.from({ length: 40 }).reduce((last: number) => next(last, 0.5), 3);
-    expect(await select(`SELECT * FROM (SELECT ${f40.sql} AS y FROM t) WHERE y > 0`)).toEqual([[expected]]);
+    expect(await select(`SELECT ${translations.f40.sql} FROM ${from}`)).toEqual([[expected, null]]);
+    expect(translate(chain(40), columns).f40.reason).toMatch(/too large/);
   });
 
   test('stays on our engine once it is too long', () => {
@@ -260,10 +321,12 @@ describe('a chain in which each formula uses the last three times', () => {
   });
 });
 
+const LONG = [...Array(3000).keys()];
+
 test.each([
   [udf((x: number) => Math.exp(x)), 'DOUBLE', 'calls Math.exp'],
-  [udf((x: number) => x * -0), 'DOUBLE', 'has the constant -0'],
-  [udf((x: number) => x, { returns: new arrow.Int32() }), 'DOUBLE', 'does not give a float64'],
+  [udf((x: number) => LONG[x]), 'DOUBLE', 'looks up LONG[…], which has more than 2048 entries'],
+  [udf((x: number) => x, { returns: new arrow.Float32() }), 'DOUBLE', 'gives a column of float32'],
   [udf((x: bigint) => x === x), 'BIGINT', 'only JavaScript turns into bigint'],
   [udf((x: string) => +x), 'VARCHAR', 'turns text into a number'],
   [udf((x: number) => 'no. ' + x), 'DOUBLE', 'turns another value into text'],

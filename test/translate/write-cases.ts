@@ -30,11 +30,11 @@ const types = {
 const fields = Object.keys(rows[0]).map(
   (name) => new arrow.Field(name, types[name] ?? new arrow.Float64(), true),
 );
-const cases = sources.map((source, i) => {
+const cases = sources.map(({ family, source }, i) => {
   const formula = formulas[`f${i}`];
   const binding = bind(collectFormulas({ formula }), fields, argsWith(col, cols));
   const [way] = sparkExpressions(binding, fields, { column: (at) => fields[at].name, countsFailures: false });
-  return { source, ...way, expected: called(formula, source, rows) };
+  return { family, source, ...way, expected: called(formula, source, rows) };
 });
 
 /** JSON has no NaN, infinities or -0, so a number is its text in a list. */

@@ -106,23 +106,28 @@ export function mayChangeObjects({ mode, signature }: Step, { self }: Callee): b
   return !onlyReads || (onlyReads.methods ?? []).some((method) => isOverridden(self, method));
 }
 
+/** The name of a formula that may change objects. A function that has a trace changes nothing. */
+export function changerIn(
+  binding: Binding,
+  isTraced = (index: number) => hasTrace(binding, index),
+): string | undefined {
+  return binding.plan.steps.find((step, i) => mayChangeObjects(step, binding.callees[i]) && !isTraced(i))
+    ?.name;
+}
+
 /**
  * Each step of a plan as arithmetic on its cells and the call's constants as they are now, or the reason why it is not.
  * @param rows How many rows these are for, where that is known.
  */
-export function specialise(
-  { plan, callees, constants }: Binding,
-  rows = Infinity,
-): (Specialised | Refusal)[] {
-  const { steps } = plan;
-  const all = steps.map((step, i) => specialiseStep(step, { constants, self: callees[i].self }, rows));
-  // A function that has a trace changes nothing.
-  const changer = steps.find((step, i) => all[i] instanceof Refusal && mayChangeObjects(step, callees[i]));
+export function specialise(binding: Binding, rows = Infinity): (Specialised | Refusal)[] {
+  const { plan, callees, constants } = binding;
+  const all = plan.steps.map((step, i) => specialiseStep(step, { constants, self: callees[i].self }, rows));
+  const changer = binding.changer ?? changerIn(binding, (i) => !(all[i] instanceof Refusal));
   if (!changer) return all;
   return all.map((each) =>
     each instanceof Refusal || each.trace.changeable === undefined
       ? each
-      : new Refusal(`reads ${each.trace.changeable}, which the formula ${changer.name} may change`),
+      : new Refusal(`reads ${each.trace.changeable}, which the formula ${changer} may change`),
   );
 }
 

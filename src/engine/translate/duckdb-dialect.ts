@@ -7,12 +7,15 @@ import { constant, listed, sql, strict, type Term } from './sql-term.js';
 const floorDivide = (ticks: Term, divisor: Term) =>
   strict`CAST(${ticks} // ${divisor} - CAST(${ticks} % ${divisor} < 0 AS BIGINT) AS DOUBLE)`;
 
+const fieldName = (name: string) =>
+  /^[^\0]+$/.test(name) ? `"${name.replaceAll('"', '""')}"` : refuse('has a field that DuckDB cannot name');
+
 /** It counts on `ieee_floating_point_ops`, which is on unless someone turns it off. */
 export const DUCKDB: Dialect = {
-  // The optimiser merges expressions that differ only in the sign of a constant zero.
-  number: (text) =>
-    text === '-0' ? refuse('has the constant -0, which DuckDB takes for 0') : `CAST('${text}' AS DOUBLE)`,
+  number: (text) => `CAST('${text}' AS DOUBLE)`,
   bytes: (hex) => `unhex('${hex}')`,
+  // The optimiser merges expressions that differ only in the sign of a constant zero.
+  minusZero: (columns) => sql`(-(CAST(hash(${listed(columns)}) AS DOUBLE) * ${constant(0)}))`,
 
   add: (a, b) => strict`(${a} + ${b})`,
   multiply: (a, b) => strict`(${a} * ${b})`,
@@ -25,6 +28,7 @@ export const DUCKDB: Dialect = {
   round: (x) => strict`(ceil(${x}) - CAST(${x} < ceil(${x}) - ${constant(0.5)} AS DOUBLE))`,
   sqrt: (x) => strict`sqrt(CASE WHEN ${x} < 0 THEN ${constant(NaN)} ELSE ${x} END)`,
   fround: (x) => strict`coalesce(CAST(TRY_CAST(${x} AS FLOAT) AS DOUBLE), ${x} * ${constant(Infinity)})`,
+  firstGreatest: (a, b) => sql`greatest(${a}, ${b})`,
 
   encode: (column) => strict`encode(CAST(${column} AS VARCHAR))`,
   decode: (bytes) => strict`decode(${bytes})`,
@@ -38,13 +42,11 @@ export const DUCKDB: Dialect = {
       : floorDivide(strict`epoch_us(${column})`, sql`1000`);
   },
   dateAfter: (days) => strict`(DATE '1970-01-01' + ${days})`,
-  element: (items, index) => sql`[${listed(items)}][TRY_CAST(${index} + 1 AS INTEGER)]`,
-
-  naming: {
-    struct: (fields) => `{${fields.map(([name, value]) => `${name}: ${value}`).join(', ')}}`,
-    list: (item) => `[${item}]`,
-    map: (list, variable, body) => `list_transform(${list}, lambda ${variable}: ${body})`,
-    first: (list) => `${list}[1]`,
-    maxLayers: 40,
-  },
+  timestampAfter: (time) => strict`make_timestamptz(${time} * 1000)`,
+  element: (items, index) => sql`[${listed(items)}][${sql`TRY_CAST(${index} + 1 AS BIGINT)`}]`,
+  struct: (fields) =>
+    sql(
+      [...fields.map(([name], i) => `${i === 0 ? '{' : ', '}${fieldName(name)}: `), '}'],
+      ...fields.map(([, value]) => value),
+    ),
 };

@@ -2,7 +2,7 @@ import type { Field } from 'apache-arrow';
 import type { Binding } from '../../bind/bind.js';
 import { DUCKDB } from './duckdb-dialect.js';
 import { sparkExpressions } from './spark-expressions.js';
-import { Translator, type Translation } from './translator.js';
+import { Translator, type Declined } from './translator.js';
 
 /** How a formula runs inside another engine: as an expression of its own, or by sending rows to Node. */
 export interface EnginePath {
@@ -15,13 +15,13 @@ export interface EnginePaths {
   readonly spark: EnginePath;
 }
 
-export function enginePath(translation: Translation): EnginePath {
+export function enginePath(translation: Declined | object): EnginePath {
   return 'reason' in translation
     ? { path: 'node', reason: `it ${translation.reason}` }
     : { path: 'expression', reason: 'the engine computes it, with the same results' };
 }
 
-/** By step, for columns of these types. */
+/** By step, for a table with columns of these types. */
 export function explainEngines(binding: Binding, fields: readonly Field[]): EnginePaths[] {
   const { steps } = binding.plan;
   const duckdb = new Translator(binding, DUCKDB, ({ kind, index }) => {
@@ -29,7 +29,10 @@ export function explainEngines(binding: Binding, fields: readonly Field[]): Engi
     return type && { sql: 'c', type };
   });
   const spark = sparkExpressions(binding, fields, { column: () => 'c', countsFailures: false });
-  return steps.map((_, i) => ({ duckdb: enginePath(duckdb.formula(i)), spark: enginePath(spark[i]) }));
+  return steps.map((_, i) => ({
+    duckdb: enginePath(duckdb.compose(i, (column) => column)),
+    spark: enginePath(spark[i]),
+  }));
 }
 
 export const enginePathText = ({ path, reason }: EnginePath): string =>

@@ -1,11 +1,10 @@
 import { refuse } from '../body/refusal.js';
+import { countUses, merged, numberText, slotsOf, termsToName, varyingAmong } from './share-terms.js';
 import type { Dialect } from './sql-dialect.js';
 import type { Term } from './sql-term.js';
 
-/** Up to this many terms, all is written out. Engines run that far faster than a lambda. */
-const PLAIN_TERMS = 400;
-/** In a larger expression, a shared part with more terms than this is named. */
-const REPEATED_TERMS = 20;
+/** A shared part with more terms than this is worth a field for a lambda, or a column of a subquery. */
+const [WORTH_A_FIELD, WORTH_A_COLUMN] = [20, 4];
 /** Both engines parse and plan by recursion. */
 const MAX_DEPTH = 150;
 const MAX_CHARACTERS = 200_000;
@@ -18,90 +17,76 @@ export function checkDepth({ depth }: Term): void {
 
 function literal(value: number | boolean | string, dialect: Dialect): string {
   if (typeof value === 'boolean') return String(value);
-  if (typeof value === 'number') return dialect.number(Object.is(value, -0) ? '-0' : String(value));
-  if (/\p{Surrogate}/u.test(value)) refuse('has text with half a character, which UTF-8 cannot hold');
+  if (typeof value === 'number') return dialect.number(numberText(value));
   const bytes = new TextEncoder().encode(value);
   return dialect.bytes(Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join(''));
 }
 
-/** How often each term is an operand. Operands come before what uses them. */
-function countUses(root: Term): Map<Term, number> {
-  const uses = new Map<Term, number>();
-  const visit = (term: Term): void => {
-    if (!uses.has(term)) term.operands.forEach(visit);
-    uses.set(term, (uses.get(term) ?? 0) + 1);
-  };
-  visit(root);
-  return uses;
+/** Each layer has the values that it computes, and those of the last layer that a later one reads. */
+export interface Layered {
+  readonly layers: readonly (readonly (readonly [name: string, sql: string])[])[];
+  /** Over the last layer. */
+  readonly roots: readonly string[];
 }
 
-function termsToName(root: Term, uses: ReadonlyMap<Term, number>): Set<Term> {
-  const named = new Set<Term>();
-  const sizeWithin = (limit: number) => {
-    const sizes = new Map<Term, number>();
-    for (const [term, count] of uses) {
-      const size = term.operands.reduce((sum, operand) => sum + sizes.get(operand)!, 1);
-      if (count > 1 && size > limit) named.add(term);
-      sizes.set(term, named.has(term) ? 1 : size);
-    }
-    return sizes.get(root)!;
-  };
-  if (sizeWithin(Infinity) > PLAIN_TERMS) sizeWithin(REPEATED_TERMS);
-  return named;
+function layered(
+  roots: readonly Term[],
+  dialect: Dialect,
+  limit: number,
+  read: (name: string) => string,
+): Layered {
+  const slots = slotsOf(roots, termsToName(roots, limit));
+  const refer = (term: Term) => (slots.has(term) ? read(slots.get(term)!.name) : write(term));
+  const write = ({ constant, parts, operands }: Term): string =>
+    constant === undefined
+      ? parts.map((part, i) => (i < operands.length ? part + refer(operands[i]) : part)).join('')
+      : literal(constant, dialect);
+  const length = [...slots.values()].reduce((most, { layer }) => Math.max(most, layer + 1), 0);
+  const layers = Array.from({ length }, (_, layer) =>
+    [...slots]
+      .filter(([, slot]) => slot.layer <= layer && layer < slot.readUntil)
+      .map(([term, slot]) => [slot.name, slot.layer === layer ? write(term) : refer(term)] as const),
+  );
+  return { layers, roots: roots.map(refer) };
 }
+
+/** Several terms, with what they share as columns of subqueries. @param column Spells the name of one. */
+export const printLayers = (
+  roots: readonly Term[],
+  dialect: Dialect,
+  column: (name: string) => string,
+): Layered => layered(merged(roots, dialect), dialect, WORTH_A_COLUMN, column);
 
 /** How many operations an engine finds in the printed term. */
-export function countOperations(root: Term): number {
-  const named = termsToName(root, countUses(root));
+export function countOperations(term: Term, dialect: Dialect): number {
+  const [root] = merged([term], dialect);
+  const named = termsToName([root], WORTH_A_FIELD);
+  const varying = varyingAmong(countUses([root]).keys());
   const count = ({ operands }: Term): number =>
-    operands.reduce((sum, each) => sum + (named.has(each) ? 0 : count(each)), Math.ceil(operands.length / 2));
-  return [...named, root].reduce((sum, term) => sum + count(term), 0);
+    operands.reduce(
+      (sum, each) => sum + (named.has(each) || !varying.has(each) ? 0 : count(each)),
+      Math.ceil(operands.length / 2),
+    );
+  return [...named, root].reduce((sum, each) => sum + count(each), 0);
 }
 
-/** A named term: the layer that computes it, and the last that reads it. */
-interface Slot {
-  readonly name: string;
-  readonly layer: number;
-  readUntil: number;
-}
-
-/**
- * One expression, whose size is linear in the number of terms. Subqueries would not do: optimisers
- * write their columns out again to push a filter down. Nor would a lambda inside a lambda, since
- * each doubles the time that DuckDB takes to bind.
- */
+/** One expression, whose size is linear in the number of terms. */
 export function printTerm(root: Term, dialect: Dialect): string {
   checkDepth(root);
-  const uses = countUses(root);
-  const slots = new Map<Term, Slot>();
-  const slotsRead = (term: Term): Slot[] =>
-    term.operands.flatMap((each) => slots.get(each) ?? slotsRead(each));
   const { naming } = dialect;
-  for (const term of [...termsToName(root, uses), root]) {
-    const read = slotsRead(term);
-    const layer = read.reduce((next, slot) => Math.max(next, slot.layer + 1), 0);
-    if (layer > naming.maxLayers) refuse(TOO_LARGE);
-    for (const slot of read) slot.readUntil = Math.max(slot.readUntil, layer);
-    slots.set(term, { name: `v${slots.size}`, layer, readUntil: layer });
+  const variable = unusedName([...countUses([root]).keys()]);
+  const { layers, roots } = layered(
+    merged([root], dialect),
+    dialect,
+    WORTH_A_FIELD,
+    (name) => `${variable}.${name}`,
+  );
+  let [text] = roots;
+  if (layers.length > 0) {
+    if (!naming || layers.length > naming.maxLayers) refuse(TOO_LARGE);
+    const [first, ...bodies] = [...layers.map(naming.struct), text];
+    text = naming.first(bodies.reduce((list, body) => naming.map(list, variable, body), naming.list(first)));
   }
-
-  const variable = unusedName([...uses.keys()]);
-  const field = ({ name }: Slot) => `${variable}.${name}`;
-  const write = (term: Term): string => {
-    if (term.constant !== undefined) return literal(term.constant, dialect);
-    const operands = term.operands.map((each) => (slots.has(each) ? field(slots.get(each)!) : write(each)));
-    return term.parts.map((part, i) => part + (operands[i] ?? '')).join('');
-  };
-  const layers = slots.get(root)!.layer;
-  let list = '';
-  for (let layer = 0; layer < layers; layer++) {
-    const fields = [...slots]
-      .filter(([, slot]) => slot.layer <= layer && layer < slot.readUntil)
-      .map(([term, slot]) => [slot.name, slot.layer === layer ? write(term) : field(slot)] as const);
-    const struct = naming.struct(fields);
-    list = layer === 0 ? naming.list(struct) : naming.map(list, variable, struct);
-  }
-  const text = layers === 0 ? write(root) : naming.first(naming.map(list, variable, write(root)));
   return text.length > MAX_CHARACTERS ? refuse(TOO_LARGE) : text;
 }
 

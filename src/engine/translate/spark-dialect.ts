@@ -36,7 +36,10 @@ export const SPARK: Dialect = {
     return strict`(${midnight} + CAST(${clock} + CAST(extract(SECOND FROM ${column}) * 1000 AS INT) AS DOUBLE))`;
   },
   dateAfter: (days) => strict`date_from_unix_date(${days})`,
+  timestampAfter: (time) => strict`timestamp_millis(${time})`,
   element: (items, index) => sql`get(array(${listed(items)}), try_cast(${index} AS INT))`,
+  struct: (fields) =>
+    sql`named_struct(${listed(fields.flatMap(([name, value]) => [SPARK.decode(constant(name)), value]))})`,
 
   naming: {
     struct: (fields) => `named_struct(${fields.map(([name, value]) => `'${name}', ${value}`).join(', ')})`,

@@ -1,3 +1,6 @@
+import { refuse } from '../body/refusal.js';
+import { ANY_SIGN, signOf, type Signs } from './signs.js';
+
 /**
  * A piece of SQL that raises no error on any row, so that an optimiser may move it anywhere.
  * Terms share their operands. Numbers are doubles, and text is its UTF-8 bytes, which no collation touches.
@@ -12,12 +15,17 @@ export interface Term {
   readonly strict?: boolean;
   /** For a number that is never NaN or infinite: the most that its magnitude can be. */
   readonly bound?: number;
+  /** For a number. */
+  readonly signs: Signs;
+  /** Set for a column of the input. */
+  readonly isColumn?: boolean;
   readonly depth: number;
 }
 
 /** Only terms go into the gaps, so nothing that a user wrote becomes code. */
 export function sql(parts: readonly string[], ...operands: readonly Term[]): Term {
-  return { parts, operands, depth: 1 + operands.reduce((most, { depth }) => Math.max(most, depth), 0) };
+  const depth = 1 + operands.reduce((most, { depth }) => Math.max(most, depth), 0);
+  return { parts, operands, signs: ANY_SIGN, depth };
 }
 
 /** `sql`, for what is NULL wherever an operand is. */
@@ -27,12 +35,26 @@ export const strict = (parts: readonly string[], ...operands: readonly Term[]): 
 });
 
 export function constant(value: number | boolean | string): Term {
-  const bound = typeof value === 'number' && Number.isFinite(value) ? Math.abs(value) : undefined;
-  return { ...sql([]), constant: value, bound };
+  if (typeof value === 'string' && /\p{Surrogate}/u.test(value))
+    refuse('has text with half a character, which UTF-8 cannot hold');
+  const term = { ...sql([]), constant: value };
+  return typeof value === 'number' ? bounded(term, Math.abs(value), signOf(value)) : term;
 }
 
-export const bounded = (term: Term, bound: number): Term =>
-  Number.isFinite(bound) && term.constant === undefined ? { ...term, bound } : term;
+/** A number, with what is known of it on the rows that have an answer. */
+export const bounded = (term: Term, bound: number, signs = term.signs): Term => ({
+  ...term,
+  bound: Number.isFinite(bound) ? bound : undefined,
+  signs,
+});
+
+/** A term that always has the value of one of these. */
+export const oneOf = (term: Term, values: readonly Term[]): Term =>
+  bounded(
+    term,
+    values.reduce((most, { bound = Infinity }) => Math.max(most, bound), 0),
+    values.reduce((all, { signs }) => all | signs, 0),
+  );
 
 export const TRUE = constant(true);
 export const FALSE = constant(false);
@@ -84,11 +106,7 @@ export function firstOf(branches: readonly Branch[], otherwise: Term): Term {
   const rest = branchesOf.get(last);
   if (rest) return firstOf([...open, ...rest], last.operands.at(-1)!);
   const parts = [...open.flatMap((_, i) => [i === 0 ? 'CASE WHEN ' : ' WHEN ', ' THEN ']), ' ELSE ', ' END'];
-  const bound = open.reduce(
-    (most, [, then]) => Math.max(most, then.bound ?? Infinity),
-    last.bound ?? Infinity,
-  );
-  const term = bounded(sql(parts, ...open.flat(), last), bound);
+  const term = oneOf(sql(parts, ...open.flat(), last), [...open.map(([, then]) => then), last]);
   branchesOf.set(term, open);
   return term;
 }
@@ -103,6 +121,10 @@ export function choose(test: Term, then: Term, otherwise: Term): Term {
 
 export const listed = (items: readonly Term[]): Term =>
   sql(['', ...items.slice(1).map(() => ', '), ''], ...items);
+
+/** A whole number as an integer. Past the limit it is NULL or another number within it, which raises no error later. */
+export const integer = (x: Term, limit: number, type: 'INTEGER' | 'BIGINT'): Term =>
+  strict(['(TRY_CAST(', ` AS ${type}) % ${limit + 1})`], x);
 
 export function isAmong(text: Term, values: readonly string[]): Term {
   if (text.constant !== undefined) return truth(values.some((value) => value === text.constant));

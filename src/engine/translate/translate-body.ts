@@ -1,14 +1,18 @@
 import type { Primitive } from '../body/kinds.js';
+import type { Node } from '../body/node.js';
 import { refuse } from '../body/refusal.js';
 import type { Specialised } from '../body/specialise.js';
-import { walk, type Walked } from '../body/walk.js';
+import type { Trace } from '../body/trace-step.js';
+import { walk, type Target } from '../body/walk.js';
 import { compare, type Doubles } from './doubles.js';
 import { isNothing, isTruthy, scalarOf, sqlOperations, toNumber, type Scalar } from './operators.js';
-import type { Dialect } from './sql-dialect.js';
-import { bounded, constant, firstOf, not, strict, truth, type Term } from './sql-term.js';
+import { constant, firstOf, not, oneOf, strict, truth, type Term } from './sql-term.js';
+import { MAX_TIME } from './translate-cell.js';
 
 /** An engine tries the keys of a table one by one. */
 const MAX_KEYS = 256;
+/** An engine parses every entry of a table, and DuckDB copies them all for each chunk of rows. */
+const MAX_ENTRIES = 2048;
 
 function constantValue(value: unknown): Scalar {
   if (value == null) return scalarOf(value === null ? 'null' : 'undefined');
@@ -20,16 +24,26 @@ function constantValue(value: unknown): Scalar {
     : refuse('computes with Decimals');
 }
 
-/** Each row's entry of a table. */
-function entryOf(values: readonly unknown[], index: Term, dialect: Dialect): Scalar {
-  const entries = values.map((value) => constantValue(value)[0]);
-  const pick = (items: Term[]) => {
-    if (items.every(({ constant: each }) => Object.is(each, items[0].constant))) return items[0];
-    return bounded(
-      dialect.element(items, index),
-      items.reduce((most, { bound = Infinity }) => Math.max(most, bound), 0),
+function itemAt(items: readonly Term[], index: Term, doubles: Doubles): Term {
+  if (items.every(({ constant: each }) => Object.is(each, items[0].constant))) return items[0];
+  // Both engines may take two lists for one, if they differ only in the sign of a zero.
+  if (items.some(({ constant: each }) => Object.is(each, -0))) {
+    const numbers = items.map(({ constant: each }) => each as number);
+    const factor = (of: (x: number) => number) => itemAt(numbers.map(of).map(constant), index, doubles);
+    return doubles.binary(
+      '*',
+      factor(Math.abs),
+      factor((x) => (x < 0 || Object.is(x, -0) ? -1 : 1)),
     );
-  };
+  }
+  return oneOf(doubles.dialect.element(items, index), items);
+}
+
+/** Each row's entry of a table. */
+function entryOf(name: string, values: readonly unknown[], index: Term, doubles: Doubles): Scalar {
+  if (values.length > MAX_ENTRIES) refuse(`looks up ${name}, which has more than ${MAX_ENTRIES} entries`);
+  const entries = values.map((value) => constantValue(value)[0]);
+  const pick = (items: Term[]) => itemAt(items, index, doubles);
   return [...new Set(entries.map(({ type }) => type))].map((type) => {
     const sample = entries.find((entry) => entry.type === type)!;
     const when = pick(entries.map((entry) => truth(entry.type === type)));
@@ -68,13 +82,34 @@ function positionOf(key: Scalar, keys: ReadonlyMap<Primitive, number>, absent: n
   return scalarOf('number', firstOf(branches.slice(0, -1), branches.at(-1)![1]));
 }
 
+const operandOf = (node: Node | undefined, op: Node['op']) =>
+  node?.op === op ? node.operands[0] : undefined;
+
+/** For a formula that just returns `new Date(time)`: its test that the time is within the range of a Date. */
+function rangeTestOf({ result, nodes }: Trace): Node[] {
+  const time = operandOf(operandOf(operandOf(result, 'date'), '+'), 'trunc');
+  const isLimit = (node: Node) => node.op === 'literal' && node.value === MAX_TIME;
+  return nodes.filter(
+    (node) => time && operandOf(operandOf(node, '<='), 'abs') === time && isLimit(node.operands[1]),
+  );
+}
+
+export interface Body {
+  readonly result: Scalar;
+  readonly fields: readonly Scalar[];
+  /** True on the rows for which the function itself must be called. */
+  readonly unanswered: Term;
+  /** Whether the function is sure to return an invalid Date on those rows. */
+  readonly givesInvalidDate: boolean;
+}
+
 /** A formula's trace as SQL, with the call's constants written in. */
 export function translateBody(
   { trace, values }: Specialised,
   doubles: Doubles,
   cells: readonly Scalar[],
-): Walked<Scalar> {
-  return walk<Scalar>(trace, {
+): Body {
+  const target: Target<Scalar> = {
     operations: sqlOperations(doubles),
     literal: constantValue,
     cell: (position) => cells[position],
@@ -82,10 +117,13 @@ export function translateBody(
       if (!index) return constantValue(values[read.id][0]);
       const at = toNumber(index);
       return at.constant === undefined
-        ? entryOf(values[read.id], at, doubles.dialect)
+        ? entryOf(read.name, values[read.id], at, doubles)
         : constantValue(values[read.id][Number(at.constant)]);
     },
     position: positionOf,
     truthOf: (test) => isTruthy(test).constant as boolean | undefined,
-  });
+  };
+  const walked = walk({ ...trace, fields: [...trace.fields, ...rangeTestOf(trace)] }, target);
+  const [unanswered, inRange] = [isTruthy(walked.unanswered), walked.fields.at(trace.fields.length)];
+  return { ...walked, unanswered, givesInvalidDate: !!inRange && unanswered === not(isTruthy(inRange)) };
 }

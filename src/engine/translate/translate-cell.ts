@@ -7,6 +7,7 @@ import type { ValueType } from '../../columns/value-type.js';
 import { refuse } from '../body/refusal.js';
 import { compare } from './doubles.js';
 import { scalarOf, type Scalar, type ScalarType } from './operators.js';
+import { NO_MINUS_ZERO } from './signs.js';
 import type { Dialect } from './sql-dialect.js';
 import { bounded, constant, isAmong, not, or, sql, strict, type Term } from './sql-term.js';
 
@@ -23,7 +24,7 @@ export interface Doubt {
   readonly fault?: Fault;
 }
 
-const MAX_TIME = 8.64e15;
+export const MAX_TIME = 8.64e15;
 /** A double holds every decimal of this many digits, and both engines convert those exactly. */
 const SAFE_DIGITS = 15;
 
@@ -43,8 +44,8 @@ function numberCell(column: Term, type: DataType): [Term, Doubt?] | undefined {
   const double = strict`CAST(${column} AS DOUBLE)`;
   if (DataType.isFloat(type)) return holdsPlainNumbers(type) ? [double] : undefined;
   const { precision, scale } = type as Decimal;
-  // Any 64-bit integer, and any decimal of Spark's or DuckDB's, is below this.
-  const finite = bounded(double, 1e39);
+  // A cell that is past this has no answer.
+  const finite = bounded(double, 2 ** Math.min(53, (type as Int).bitWidth), NO_MINUS_ZERO);
   if (DataType.isInt(type)) return (type as Int).bitWidth < 64 ? [finite] : [finite, unsafeInteger(column)];
   if (scale < 0 || scale >= SAFE_DIGITS || precision > 38) return undefined;
   if (precision <= SAFE_DIGITS) return [finite];
@@ -57,7 +58,7 @@ function dateCell(column: Term, type: Date_ | Timestamp, dialect: Dialect): [Ter
   const when = sql`coalesce(abs(${time}) > ${constant(MAX_TIME)}, true)`;
   const problem = 'is outside the range of a Date';
   const fault = { code: 'DATE_OUT_OF_RANGE', problem, fix: 'Correct or remove that value.' };
-  return [bounded(time, MAX_TIME), { when, fault }];
+  return [bounded(time, MAX_TIME, NO_MINUS_ZERO), { when, fault }];
 }
 
 /** For an enum or a union of literals: the cells that are none of its members. */

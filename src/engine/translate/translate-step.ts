@@ -3,13 +3,13 @@ import { cellTypes } from '../../bind/check-types.js';
 import { onNullCell } from '../../bind/null-policy.js';
 import { columnSources, stepLabel, type ColumnSource, type Input, type Step } from '../../bind/plan.js';
 import { mention } from '../../bind/problems.js';
-import { isFloat64 } from '../../columns/families.js';
 import { untypedNull } from '../../columns/faults.js';
+import { typeName } from '../../columns/type-names.js';
 import { paramText } from '../../udf/param-text.js';
 import { refuse } from '../body/refusal.js';
 import type { Specialised } from '../body/specialise.js';
 import { Doubles } from './doubles.js';
-import { either, isMissing, isNothing, isTruthy, scalarOf, variantOf, type Scalar } from './operators.js';
+import { either, isMissing, isNothing, scalarOf, variantOf, type Scalar } from './operators.js';
 import { checkDepth } from './print-term.js';
 import type { Dialect } from './sql-dialect.js';
 import {
@@ -27,13 +27,19 @@ import {
 } from './sql-term.js';
 import { translateBody } from './translate-body.js';
 import { translateCell } from './translate-cell.js';
+import { resultForm } from './translate-result.js';
 
 /** Rows for which an expression does not hold. */
 export interface Check {
+  /** Never NULL. */
   readonly when: Term;
+  /** The rows on which the function is not called, and so does not fail, whatever `when` says. */
+  readonly skipped?: Term;
   /** The error that our engine is sure to raise there, with its message as SQL. Or else, why such rows need it. */
   readonly outcome: { readonly code: string; readonly message: Term } | string;
 }
+
+export const failing = ({ when, skipped = FALSE }: Check): Term => and(not(skipped), when);
 
 /** A stored column or a translated formula. */
 export interface Column {
@@ -45,6 +51,8 @@ export interface Column {
   /** Never NULL. */
   readonly absent: Term;
   readonly checks: readonly Check[];
+  /** Of a formula that gives an object. */
+  readonly fields?: ReadonlyMap<string, Column>;
 }
 
 export interface Scope {
@@ -55,7 +63,7 @@ export interface Scope {
 const nullTests = new WeakMap<Term, Term>();
 
 export function storedColumn(text: string, type: DataType): Column {
-  const whole = sql([`(${text})`]);
+  const whole = { ...sql([`(${text})`]), isColumn: true };
   const absent = sql`(${whole} IS NULL)`;
   nullTests.set(absent, whole);
   return { type, whole, absent: DataType.isNull(type) ? TRUE : absent, checks: [] };
@@ -97,38 +105,78 @@ function translateCells(step: Step, input: Input, scope: Scope, conditions: Cond
   });
 }
 
-function resultKind(type: DataType | undefined): 'number' | 'boolean' | 'string' {
-  if (isFloat64(type)) return 'number';
-  if (DataType.isBool(type)) return 'boolean';
-  return DataType.isUtf8(type) ? 'string' : refuse('does not give a float64, boolean or string column');
+type Value = Omit<Column, 'checks'>;
+
+/** Our engine's error for a result that its column cannot hold. */
+function mismatch(
+  step: Step,
+  type: DataType,
+  { shown, fix }: { shown: Term; fix: string },
+  dialect: Dialect,
+) {
+  const head = dialect.decode(constant(`${stepLabel(step)} failed on a row: its result `));
+  const tail = dialect.decode(constant(` does not fit a column of type ${typeName(type)}.\n${fix}`));
+  return { code: 'RESULT_MISMATCH', message: sql`concat(${head}, ${shown}, ${tail})` };
 }
 
-const NULLS = {
-  number: sql`CAST(NULL AS DOUBLE)`,
-  boolean: sql`CAST(NULL AS BOOLEAN)`,
-  string: sql`CAST(NULL AS BINARY)`,
+const INVALID_DATE = {
+  shown: sql`'Invalid Date'`,
+  fix: 'Check what the Date is made from, and use null where there is no date.',
 };
 
+/** One value that a step returns. Adds the check that its column can hold it. */
+function storedResult(
+  step: Step,
+  [result, type]: readonly [Scalar, DataType | undefined],
+  skipped: Term,
+  doubles: Doubles,
+  checks: Check[],
+): Value {
+  const { gives, nothing, store } = resultForm(type, doubles);
+  if (result.some((variant) => variant.type !== gives && !isNothing(variant)))
+    refuse(`may return what is not a ${gives}`);
+  const absent = or(skipped, isMissing(result));
+  const returned = variantOf(result, gives)?.term ?? nothing;
+  // SQL passes NULL on by itself, so plain arithmetic needs no test for it.
+  const sources = nullSources(returned);
+  const tests = joinedBy('OR', absent).filter((test) => !sources.has(nullTests.get(test)!));
+  const value = firstOf([[or(...tests), nothing]], returned);
+  checkDepth(value);
+  const { present = returned, convert, misfit } = store(returned);
+  if (misfit)
+    checks.push({
+      when: and(not(absent), misfit.when),
+      outcome: mismatch(step, type!, misfit, doubles.dialect),
+    });
+  return { type: type!, whole: convert?.(value) ?? value, present, absent };
+}
+
 export function translateStep(step: Step, formula: Specialised, scope: Scope): Column {
-  const kind = resultKind(step.type);
+  const { type } = step;
+  const doubles = new Doubles(scope.dialect);
   const conditions: Conditions = { skips: [], own: [], inherited: new Set() };
   const cells = step.inputs.flatMap((input) => translateCells(step, input, scope, conditions));
-  const { result, unanswered } = translateBody(formula, new Doubles(scope.dialect), cells);
-  const unless = isTruthy(unanswered);
-  if (result.some((variant) => variant.type !== kind && !isNothing(variant)))
-    refuse(`may return what is not a ${kind}`);
-
+  const { result, fields, unanswered, givesInvalidDate } = translateBody(formula, doubles, cells);
   const skipped = or(...conditions.skips);
-  const absent = or(skipped, isMissing(result));
-  const present = variantOf(result, kind)?.term ?? NULLS[kind];
-  // SQL passes NULL on by itself, so plain arithmetic needs no test for it.
-  const sources = nullSources(present);
-  const tests = joinedBy('OR', absent).filter((test) => !sources.has(nullTests.get(test)!));
-  const value = firstOf([[or(...tests), NULLS[kind]]], present);
-  checkDepth(value);
-  const own = [...conditions.own, { when: unless, outcome: 'may throw, or read past a table, on some rows' }]
-    .map((check) => ({ ...check, when: and(not(skipped), check.when) }))
-    .filter(({ when }) => when !== FALSE);
-  const whole = kind === 'string' ? scope.dialect.decode(value) : value;
-  return { type: step.type!, whole, present, absent, checks: [...conditions.inherited, ...own] };
+  const outcome =
+    type && givesInvalidDate
+      ? mismatch(step, type, INVALID_DATE, scope.dialect)
+      : 'may throw, make an invalid Date or read past a table, on some rows';
+  const own: Check[] = [
+    ...conditions.own.map((check) => ({ ...check, skipped })),
+    { when: and(not(skipped), unanswered), outcome },
+  ];
+  const store = (value: Scalar, as: DataType | undefined) =>
+    storedResult(step, [value, as], skipped, doubles, own);
+  const children = DataType.isStruct(type) ? type.children : [];
+  const parts = children.map((field, i) => [field.name, store(fields[i], field.type)] as const);
+  let value: Value;
+  if (parts.length === 0) value = store(result, type);
+  else {
+    const absent = or(skipped, isMissing(result));
+    const struct = scope.dialect.struct(parts.map(([name, { whole }]) => [name, whole]));
+    value = { type: type!, absent, whole: sql`CASE WHEN ${not(absent)} THEN ${struct} END` };
+  }
+  const checks = [...conditions.inherited, ...own.filter((check) => failing(check) !== FALSE)];
+  return { ...value, checks, fields: new Map(parts.map(([name, part]) => [name, { ...part, checks }])) };
 }

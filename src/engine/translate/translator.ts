@@ -3,9 +3,9 @@ import type { Binding } from '../../bind/bind.js';
 import { columnSources, type ColumnSource } from '../../bind/plan.js';
 import { attempt, Refusal, refuse } from '../body/refusal.js';
 import { specialise, type Specialised } from '../body/specialise.js';
-import { printTerm } from './print-term.js';
+import { printLayers, printTerm, type Layered } from './print-term.js';
 import type { Dialect } from './sql-dialect.js';
-import { FALSE, or } from './sql-term.js';
+import { FALSE, or, type Term } from './sql-term.js';
 import { storedColumn, translateStep, type Column, type Scope } from './translate-step.js';
 
 /**
@@ -27,6 +27,13 @@ export interface Expression {
 }
 
 export type Translation = Expression | Declined;
+
+/** A formula's value, and then the rows that it cannot answer, if there can be any. */
+function termsOf({ whole, checks }: Column): Term[] {
+  // Our engine also answers rightly for a row that it skips, and leaving that test out keeps this one short.
+  const fails = or(...checks.map(({ when }) => when));
+  return fails === FALSE ? [whole] : [whole, fails];
+}
 
 function orDeclined<T>(make: () => T | Refusal): T | Declined {
   const made = attempt(make);
@@ -52,11 +59,27 @@ export class Translator {
 
   /** @param index A position among the steps of the plan. */
   formula(index: number): Translation {
-    return (this.#translations[index] ??= this.compose(index, ({ whole, checks }) => {
-      const fails = or(...checks.map(({ when }) => when));
-      const sql = printTerm(whole, this.dialect);
-      return fails === FALSE ? { sql } : { sql, fails: printTerm(fails, this.dialect) };
+    return (this.#translations[index] ??= this.compose(index, (formula) => {
+      const [sql, fails] = termsOf(formula).map((term) => printTerm(term, this.dialect));
+      return { sql, fails };
     }));
+  }
+
+  /** Several formulas, over layers of subqueries in which what they share is computed once. */
+  together(
+    indices: readonly number[],
+    column: (name: string) => string,
+  ): { layers: Layered['layers']; translations: Translation[] } {
+    const formulas = indices.map((index) => this.compose(index, termsOf));
+    const terms = formulas.flatMap((each) => ('reason' in each ? [] : each));
+    const { layers, roots } = printLayers(terms, this.dialect, column);
+    const left = [...roots];
+    const translations = formulas.map((each) => {
+      if ('reason' in each) return each;
+      const [sql, fails] = left.splice(0, each.length);
+      return { sql, fails };
+    });
+    return { layers, translations };
   }
 
   /** For an engine that puts a formula and its checks together in its own way. `write` may decline. */
@@ -74,13 +97,19 @@ export class Translator {
         if (source.kind === 'formula' && !this.#steps[source.index]) needed.add(source.index);
       }
     }
-    for (const each of [...needed].sort((a, b) => a - b)) {
-      const formula = this.#formulas[each];
-      this.#steps[each] = orDeclined(() =>
-        formula instanceof Refusal ? formula : translateStep(steps[each], formula, this.#scope),
-      );
-    }
+    for (const each of [...needed].sort((a, b) => a - b))
+      this.#steps[each] = orDeclined(() => this.#step(each));
     return this.#steps[index]!;
+  }
+
+  #step(index: number): Column | Refusal {
+    const [step, formula] = [this.binding.plan.steps[index], this.#formulas[index]];
+    if (step.mode !== 'field')
+      return formula instanceof Refusal ? formula : translateStep(step, formula, this.#scope);
+    const [object] = columnSources(step.inputs[0].source);
+    return (
+      this.#column(object).fields?.get(step.name) ?? refuse(`reads ${object.name}, which needs JavaScript`)
+    );
   }
 
   #column(source: ColumnSource): Column {

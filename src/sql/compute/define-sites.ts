@@ -3,13 +3,13 @@ import { BindError } from '../../errors/errors.js';
 import type { Analysis } from '../analyse/analysis.js';
 import type { Column, Site, Table } from '../analyse/relations.js';
 import { bindAt, isPure } from '../analyse/uses.js';
-import { registerScan, ROW, scanned } from '../duckdb/table-function.js';
+import { registerScan, scanned } from '../duckdb/table-function.js';
 import { distinctNames, quoted } from '../identifiers.js';
 import type { Reports } from '../reports.js';
 import type { Definitions, PrivateView } from '../rewrite/rewrite-query.js';
 import { storedColumns, type LoadedTable } from '../tables/loaded-table.js';
 import type { Macros } from './macros.js';
-import { columnAt, ROW_NUMBER, TableFormulas } from './table-formulas.js';
+import { TableFormulas } from './table-formulas.js';
 
 const impureSteps = ({ use }: Site) => use.plan.steps.filter((step) => !isPure(step));
 
@@ -63,31 +63,33 @@ export async function defineSites(
   const plain = new Set<Site>();
   const views = new Map<Table, PrivateView>();
   const relations = analysis.selects.flatMap((select) => select.relations);
-  for (const [table, loaded] of tables) {
-    const own = sites.filter((site) => site.table === table);
-    const formulas = new TableFormulas(table, loaded, own, reports, analysis.rescans);
+  const onTable = (table: Table) => sites.filter((site) => site.table === table);
+  const all = [...tables].map(
+    ([table, loaded]) => new TableFormulas(table, loaded, onTable(table), reports, analysis.rescans),
+  );
+  defineMacros(macros, sites, expressions);
+  const changer = macros.findChanger(all.map(({ binding }) => binding));
+  for (const formulas of all) {
+    const { table, loaded } = formulas;
     const from = 'batches' in loaded ? registerScan(database, formulas.extend(loaded.batches)) : loaded.scan;
-    const used = new Set<number>();
-    for (const site of own) expressions.set(site, formulas.define(database, site, ways, used));
+    for (const [site, sql] of formulas.define(database, ways, changer)) expressions.set(site, sql);
     for (const site of formulas.plain) plain.add(site);
     const shown = table.columns.flatMap(({ dropped }, i) => (dropped ? [] : i));
     const names = distinctNames(shown.map((i) => table.columns[i].name));
     const list = shown.map((column, i) => `${scanned(column)} AS ${quoted(names[i])}`);
-    const create = (name: string, columns: string[]) =>
-      database.run(`CREATE VIEW ${name} AS SELECT ${columns} FROM ${from}`);
+    const create = (name: string, query: string) => database.run(`CREATE VIEW ${name} AS ${query}`);
     const wrapped = relations.filter(({ source, computed }) => source === table && computed.size > 0);
     if (relations.some((relation) => relation.source === table && relation.computed.size === 0))
-      await create(quoted(table.name), list);
+      await create(quoted(table.name), `SELECT ${list} FROM ${from}`);
     if (wrapped.length === 0) continue;
-    const privates = [ROW_NUMBER, ...[...used].map(columnAt)];
+    const { query, privates } = formulas.privates.query(
+      from,
+      shown.map((column, i) => [column, quoted(names[i])]),
+    );
     const name = quoted(database.privateName());
-    await create(name, [
-      ...list,
-      ...[ROW, ...[...used].map(scanned)].map((column, i) => `${column} AS ${privates[i]}`),
-    ]);
+    await create(name, query);
     views.set(table, { name, privates });
   }
-  defineMacros(macros, sites, expressions);
   return {
     views,
     plain,

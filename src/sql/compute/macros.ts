@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Bool, Field, Null, type DataType } from 'apache-arrow';
 import type { Binding } from '../../bind/bind.js';
-import type { Plan } from '../../bind/plan.js';
+import type { Plan, Step } from '../../bind/plan.js';
 import { fromValues, toValues } from '../../columns/values.js';
+import { changerIn } from '../../engine/body/specialise.js';
 import { FailureTally } from '../../engine/failures.js';
 import { AutoUdfError } from '../../errors/errors.js';
 import type { Derivation } from '../../frame/derivation.js';
@@ -46,9 +47,10 @@ const PLAIN_TYPE = /^[A-Z][A-Z_ ]*(\(\d+,\d+\))?$/;
 
 const paramsOf = ({ inputs }: Overload) => inputs.map((_, i) => quoted(argumentName(i)));
 const callOf = (entry: Entry) => `${entry.scalar}(${paramsOf(entry)})`;
+const isRecorded = ({ mode, signature }: Step) => mode === 'field' || hasCode(signature);
 /** Asking for the types already names each argument twice. */
 const mayTranslate = ({ plan, repeats, inputs }: Overload) =>
-  repeats > 2 * inputs.length && plan.steps.every(({ signature }) => hasCode(signature));
+  repeats > 2 * inputs.length && plan.steps.every(isRecorded);
 
 function bindTo({ job, inputs, check }: Overload, types: readonly (DataType | undefined)[]): Binding {
   const fields = inputs.map((name, i) => new Field(name, types[i] ?? new Null(), true));
@@ -59,6 +61,7 @@ function bindTo({ job, inputs, check }: Overload, types: readonly (DataType | un
 /** Macros that are expressions for the types of argument that allow it, and call our engine for the rest. */
 export class Macros {
   readonly #entries: Entry[] = [];
+  #changer: string | undefined;
 
   constructor(
     readonly database: Database,
@@ -69,6 +72,7 @@ export class Macros {
   add(overload: Overload): void {
     const { plan, volatile, trial } = overload;
     const [{ name, type }, { reports }] = [outputOf(plan), this];
+    const bindFor = (types: readonly DataType[]) => this.#bind(overload, types);
     const bindings = new WeakMap<object, Binding>();
     const scalar = registerScalar(this.database, {
       name,
@@ -77,13 +81,7 @@ export class Macros {
       compute(chunk) {
         const { fields } = chunk;
         if (!bindings.has(fields)) {
-          bindings.set(
-            fields,
-            bindTo(
-              overload,
-              fields.map((field) => field.type),
-            ),
-          );
+          bindings.set(fields, bindFor(fields.map((field) => field.type)));
           reports.ofPlan(bindings.get(fields)!.plan);
         }
         const result = runChunk(bindings.get(fields)!, chunk, reports);
@@ -98,6 +96,19 @@ export class Macros {
       },
     });
     this.#entries.push({ ...overload, scalar, seen: new Map() });
+  }
+
+  /**
+   * Finds a formula that may change objects, among the macros and these other bindings of the query. No formula
+   * may then have an object's values written into its expression or its kernel. Call it after the last `add`.
+   */
+  findChanger(others: readonly Binding[]): string | undefined {
+    const bindings = [...others, ...this.#entries.map((entry) => bindTo(entry, []))];
+    return (this.#changer = bindings.map((binding) => changerIn(binding)).find(Boolean));
+  }
+
+  #bind(overload: Overload, types: readonly (DataType | undefined)[]): Binding {
+    return { ...bindTo(overload, types), changer: this.#changer };
   }
 
   async define(query: string, parameters: Parameters): Promise<void> {
@@ -147,10 +158,11 @@ export class Macros {
     const [params, { plan }] = [paramsOf(entry), entry];
     const branches: string[] = [];
     if (entry.seen.size === 0) {
-      const other = entry.plan.steps.find(({ signature }) => !hasCode(signature));
-      const plain = translate(bindTo(entry, []), () => undefined);
+      const plain = translate(this.#bind(entry, []), () => undefined);
       const reason =
-        other && 'reason' in plain ? plain.reason : 'has arguments that an expression may not repeat';
+        !plan.steps.every(isRecorded) && 'reason' in plain
+          ? plain.reason
+          : 'has arguments that an expression may not repeat';
       this.ways.push({ plan, place: entry.place, translation: { reason } });
     }
     for (const names of entry.seen.values()) {
@@ -160,7 +172,10 @@ export class Macros {
       const typed = params.map((param, i) => `CAST(${param} AS ${names[i]})`);
       let translation: Way['translation'];
       try {
-        translation = translate(bindTo(entry, types), (i) => types[i] && { sql: typed[i], type: types[i] });
+        translation = translate(
+          this.#bind(entry, types),
+          (i) => types[i] && { sql: typed[i], type: types[i] },
+        );
       } catch (error) {
         if (!(error instanceof AutoUdfError)) throw error;
         translation = { reason: 'does not take these types' };

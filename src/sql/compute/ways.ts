@@ -15,16 +15,15 @@ export interface Way {
 
 export const outputOf = ({ steps, outputs }: Plan) => steps[outputs[0]];
 
-/** A plan's one output as an expression, with all that it reads. @param column By position among the plan's fields. */
-export function translate(
-  binding: Binding,
-  column: (index: number) => { sql: string; type: DataType } | undefined,
-): Translation {
-  const translator = new Translator(binding, DUCKDB, ({ kind, index }) =>
-    kind === 'column' ? column(index) : undefined,
-  );
-  return translator.formula(binding.plan.outputs[0]);
-}
+/** The SQL and the type of a column, by its position among a plan's fields. */
+type ColumnAt = (index: number) => { sql: string; type: DataType } | undefined;
+
+export const translatorOf = (binding: Binding, column: ColumnAt): Translator =>
+  new Translator(binding, DUCKDB, ({ kind, index }) => (kind === 'column' ? column(index) : undefined));
+
+/** A plan's one output as an expression, with all that it reads. */
+export const translate = (binding: Binding, column: ColumnAt): Translation =>
+  translatorOf(binding, column).formula(binding.plan.outputs[0]);
 
 /** The expression, and a call of our engine for the rows or the formulas that it cannot answer. */
 export function expressionOr(translation: Translation, call: string): string {
