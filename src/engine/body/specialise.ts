@@ -12,6 +12,7 @@ import { Tracer } from './tracer.js';
 export interface Specialised {
   readonly trace: Trace;
   readonly values: Values;
+  readonly reads: readonly Read[];
 }
 
 /** The outcome of tracing a step. It holds for any call on which the reads find the same shape. */
@@ -77,8 +78,8 @@ function specialiseStep(step: Step, given: Given, rows: number): Specialised | R
     largest && largest.size > Math.max(FREE_ENTRIES, rows)
       ? new Refusal(`looks up ${largest.name}, which has more entries than there are rows`)
       : undefined;
-  const resultOf = ({ outcome }: Known, values: Values) =>
-    outcome instanceof Refusal ? outcome : { trace: outcome, values };
+  const resultOf = ({ outcome, reads }: Known, values: Values) =>
+    outcome instanceof Refusal ? outcome : { trace: outcome, values, reads };
   const earlier = shapes.get(step) ?? [];
   for (const known of earlier) {
     const refusal = tooLarge(known);
@@ -105,24 +106,37 @@ export function mayChangeObjects({ mode, signature }: Step, { self }: Callee): b
   return !onlyReads || (onlyReads.methods ?? []).some((method) => isOverridden(self, method));
 }
 
+/** The name of a formula that may change objects. A function that has a trace changes nothing. */
+export function changerIn(
+  binding: Binding,
+  isTraced = (index: number) => hasTrace(binding, index),
+): string | undefined {
+  return binding.plan.steps.find((step, i) => mayChangeObjects(step, binding.callees[i]) && !isTraced(i))
+    ?.name;
+}
+
 /**
  * Each step of a plan as arithmetic on its cells and the call's constants as they are now, or the reason why it is not.
  * @param rows How many rows these are for, where that is known.
  */
-export function specialise(
-  { plan, callees, constants }: Binding,
-  rows = Infinity,
-): (Specialised | Refusal)[] {
-  const { steps } = plan;
-  const all = steps.map((step, i) => specialiseStep(step, { constants, self: callees[i].self }, rows));
-  // A function that has a trace changes nothing.
-  const changer = steps.find((step, i) => all[i] instanceof Refusal && mayChangeObjects(step, callees[i]));
+export function specialise(binding: Binding, rows = Infinity): (Specialised | Refusal)[] {
+  const { plan, callees, constants } = binding;
+  const all = plan.steps.map((step, i) => specialiseStep(step, { constants, self: callees[i].self }, rows));
+  const changer = binding.changer ?? changerIn(binding, (i) => !(all[i] instanceof Refusal));
   if (!changer) return all;
   return all.map((each) =>
     each instanceof Refusal || each.trace.changeable === undefined
       ? each
-      : new Refusal(`reads ${each.trace.changeable}, which the formula ${changer.name} may change`),
+      : new Refusal(`reads ${each.trace.changeable}, which the formula ${changer} may change`),
   );
+}
+
+/** Whether a formula's constants still have the values that were read for it. */
+export function isCurrent({ reads, values }: Specialised, given: Given): boolean {
+  // An object is on the way to a value, and a read may make it anew.
+  const isSame = (now: unknown, was: unknown) => Object.is(now, was) || (isObject(now) && isObject(was));
+  const all = replay(reads, given);
+  return !!all && all.every((entries, id) => entries.every((now, i) => isSame(now, values[id][i])));
 }
 
 /** Whether one step is arithmetic on its cells and on the constants as they are now. */
