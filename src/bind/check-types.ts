@@ -13,7 +13,7 @@ import type { Param } from '../udf/signature.js';
 import { turnOnTransformer } from '../udf/transformer-route.js';
 import { PASS, type Advice } from './advice.js';
 import { columnSources, itemType, stepLabel, type ColumnSource, type Input, type Step } from './plan.js';
-import { bindError, mention, type Finding } from './problems.js';
+import { findingsError, mention, type Finding } from './problems.js';
 
 const code = 'TYPE_MISMATCH';
 
@@ -65,7 +65,7 @@ function inputFindings(
   advice: Advice,
 ): Finding[] {
   const { param, source } = input;
-  const base = { code, label: stepLabel(step), param };
+  const base = { code, label: stepLabel(step), param } as const;
   const declared = cellTypes(step.mode, input);
   if (declared.includes(undefined)) {
     return source.kind === 'list'
@@ -110,7 +110,7 @@ export function checkColumnTypes(
     ...(step.type && !isWritable(step.type)
       ? [
           {
-            code: 'UNSUPPORTED_TYPE',
+            code: 'UNSUPPORTED_TYPE' as const,
             label: stepLabel(step),
             text: `it cannot return the Arrow type ${step.type}.`,
             fix: 'Choose another type for the returns option.',
@@ -118,7 +118,7 @@ export function checkColumnTypes(
         ]
       : []),
   ]);
-  if (findings.length > 0) throw bindError(findings);
+  if (findings.length > 0) throw findingsError(findings);
 }
 
 function constantMisfit(
@@ -129,9 +129,9 @@ function constantMisfit(
 ): Pick<Finding, 'text' | 'fix'> {
   const { path, type, value } = misfitPart(param.type, given);
   const isNumberText = typeof value === 'string' && value.trim() !== '' && !Number.isNaN(Number(value));
-  const text = path
+  const text: Finding['text'] = path
     ? `does not fit the argument ${argument}: ${argument}${path} is ${value === undefined ? 'missing' : preview(value)}, where ${typeText(type)} is declared.`
-    : `does not fit the argument ${argument} = ${preview(value)}.`;
+    : (show) => `does not fit the argument ${show(argument, value)}.`;
   const fix = (): string => {
     if (typeof given === 'string' && refusesText(param)) return textFix(param);
     if (isDecimal(value))
@@ -171,5 +171,5 @@ export function settleConstants(steps: readonly Step[], constants: unknown[], ad
         });
     }
   }
-  if (findings.length > 0) throw bindError(findings);
+  if (findings.length > 0) throw findingsError(findings);
 }

@@ -2,6 +2,7 @@ import { DataType } from 'apache-arrow';
 import { GETTER } from '../columns/batch.js';
 import { familyOf, plainType, SCALAR_TYPES } from '../columns/families.js';
 import type { Warning } from '../errors/errors.js';
+import { warningOf, type Message } from '../errors/from-facts.js';
 import { preview } from '../errors/preview.js';
 import { looseName, NameIndex } from '../udf/name-index.js';
 import { resultFields } from '../udf/result-type.js';
@@ -9,7 +10,7 @@ import { PASS } from './advice.js';
 import { AlikeNames } from './alike-names.js';
 import { couldBeMeant } from './candidates.js';
 import { isNearMiss, isSlip } from './names.js';
-import { mention, type Fits } from './problems.js';
+import { mention, paramFacts, type Fits } from './problems.js';
 import { paramNamesOf, type Argument, type Column } from './resolve.js';
 import {
   couldTake,
@@ -25,6 +26,15 @@ const isGetter = ({ fields }: ResolvedCall, each: Argument | Column) =>
   each.kind === 'argument'
     ? each.isGetter
     : each.kind === 'column' && fields[each.index].metadata.has(GETTER);
+
+const insideFolder: Message<'FOLDER_NOT_READ'> = ({ folder, pass, ...of }) =>
+  `${takesDefault(of)}, while the data is inside the folder ${preview(folder)}. Read the folder above that one, which makes it a column, or pass ${pass}.`;
+const goesUnused: Message<'NEAR_MISS'> = ({ source, fix, ...of }) =>
+  `${takesDefault(of)}, while ${source} goes unused. If that was meant, ${fix}.`;
+const othersTake: Message<'SIMILAR_NAME', { other: string }> = ({ source, other, ...of }) =>
+  `${takesDefault(of)}, while other formulas take ${source}. If that was meant, spell the parameter ${other}.`;
+const insideStruct: Message<'NESTED_FIELD'> = ({ source, fix, ...of }) =>
+  `${takesDefault(of)}, while ${source} has a field of that name. If that was meant, ${fix}.`;
 
 /** Warnings where a default wins while something that may have been meant for it goes unused. */
 export function defaultDoubts(call: ResolvedCall): Warning[] {
@@ -60,21 +70,22 @@ function missedSources(
     const { node, param } = each;
     const folder = call.folders.find(([key]) => looseName(key) === looseName(param.name));
     if (folder) {
-      const message = `${takesDefault(each)}, while the data is inside the folder ${preview(folder.join('='))}. Read the folder above that one, which makes it a column, or pass ${PASS[advice].constant(param.name)}.`;
-      return { code: 'FOLDER_NOT_READ', message };
+      const facts = {
+        ...paramFacts(node, param),
+        folder: folder.join('='),
+        pass: PASS[advice].constant(param.name),
+      };
+      return warningOf('FOLDER_NOT_READ', facts, insideFolder);
     }
     const nearColumns = columns.nearMisses(param.name);
     const nearArguments = callArguments.nearMisses(param.name);
-    const unused = (code: string, other: Argument | Column) => {
+    const unused = (code: 'NEAR_MISS' | 'SIMILAR_NAME' | 'SIMILAR_COLUMN', other: Argument | Column) => {
       reported.add(other);
       const fix =
         other.kind === 'argument'
           ? `spell it ${param.name}`
           : `pass ${PASS[advice].columns(param.name, [other.name])}`;
-      return {
-        code,
-        message: `${takesDefault(each)}, while ${mention(other)} goes unused. If that was meant, ${fix}.`,
-      };
+      return warningOf(code, { ...paramFacts(node, param), source: mention(other), fix }, goesUnused);
     };
     const near =
       node.scopes
@@ -111,8 +122,8 @@ function sharedNearName(
         : call.fits(param, source) && couldBeMeant(call.resolver, node, param, source),
     );
   if (!other) return undefined;
-  const message = `${takesDefault(each)}, while other formulas take ${mention(other)}. If that was meant, spell the parameter ${other.name}.`;
-  return { code: 'SIMILAR_NAME', message };
+  const facts = { ...paramFacts(node, param), source: mention(other), other: other.name };
+  return warningOf('SIMILAR_NAME', facts, othersTake);
 }
 
 type Fields = NameIndex<{ readonly name: string; readonly holder: Column }>;
@@ -141,6 +152,6 @@ function nestedField({ resolver }: ResolvedCall, each: Defaulted, fields: Fields
     holder.kind === 'formula'
       ? `give ${holder.name} the option { unnest: true }`
       : `add a formula ${param.name} that takes it from there`;
-  const message = `${takesDefault(each)}, while ${mention(holder)} has a field of that name. If that was meant, ${fix}.`;
-  return { code: 'NESTED_FIELD', message };
+  const facts = { ...paramFacts(node, param), source: mention(holder), fix };
+  return warningOf('NESTED_FIELD', facts, insideStruct);
 }

@@ -3,6 +3,7 @@ import { constantFits } from '../columns/declared.js';
 import { plainType } from '../columns/families.js';
 import { mentions, partsOf, type StructField, type ValueType } from '../columns/value-type.js';
 import type { Warning } from '../errors/errors.js';
+import { warningOf, type Message } from '../errors/from-facts.js';
 import { isPlainObject, preview } from '../errors/preview.js';
 import { looseName } from '../udf/name-index.js';
 import { isNearMiss } from './names.js';
@@ -62,9 +63,11 @@ function missOf(
   return undefined;
 }
 
+const unusedField: Message<'UNUSED_FIELD'> = ({ label, param, source, field, key }) =>
+  `${label}: ${param} gets no field ${field}, while the field ${preview(key)} of ${source} goes unused. Spell the two alike if they are one thing.`;
+
 function doubt(step: Step, param: string, source: string, [field, key]: Miss): Warning {
-  const message = `${stepLabel(step)}: ${param} gets no field ${field}, while the field ${preview(key)} of ${source} goes unused. Spell the two alike if they are one thing.`;
-  return { code: 'UNUSED_FIELD', message };
+  return warningOf('UNUSED_FIELD', { label: stepLabel(step), param, source, field, key }, unusedField);
 }
 
 export function columnFieldDoubts(

@@ -1,4 +1,4 @@
-import { BindError } from '../errors/errors.js';
+import { bindError, type Message } from '../errors/from-facts.js';
 import { isObject } from '../errors/option-rules.js';
 import { isPlainObject, preview } from '../errors/preview.js';
 import { isMarkedMethod } from '../udf/decorator.js';
@@ -48,16 +48,14 @@ function memberOf(value: unknown, name?: string): Formula {
     : typeof value === 'function'
       ? 'is a plain function, so its parameters cannot bind. Wrap it: udf((price: number) => …).'
       : `is ${preview(value)}, not a UDF. Formulas are functions wrapped in udf(); constants go in the arguments.`;
-  throw new BindError('NOT_A_UDF', `${subject} ${problem}`);
+  throw bindError('NOT_A_UDF', { problem: `${subject} ${problem}` });
 }
 
 /** The formulas of a record, a module namespace, a class, an instance or a list of those, in declared order. */
 export function collectFormulas(source: unknown): readonly Formula[] {
   if (definitionOf(source)) {
-    throw new BindError(
-      'NOT_A_UDF',
-      'Formulas need output names: pass a record, such as { revenue }, not one UDF.',
-    );
+    const problem = 'Formulas need output names: pass a record, such as { revenue }, not one UDF.';
+    throw bindError('NOT_A_UDF', { problem });
   }
   if (Array.isArray(source)) return distinct(source.flatMap(collectFormulas));
   if (isOverride(source)) return overridden(source);
@@ -125,7 +123,7 @@ export function exportedFormulas(
 function refuseSource(source: unknown): never {
   const expected =
     'Formulas are a record of functions wrapped in udf(), a module, a class with @udf methods, or a list of those';
-  throw new BindError('NOT_A_UDF', `${expected}, not ${preview(source)}.`);
+  throw bindError('NOT_A_UDF', { problem: `${expected}, not ${preview(source)}.` });
 }
 
 /** Bundlers imitate a namespace with a tag, a flag, getters, or a frozen object with no prototype. */
@@ -212,15 +210,22 @@ function membersOf(target: object): readonly Formula[] {
   const formulas = classMembers(target);
   if (formulas.length > 0) return distinct(formulas);
   const { name } = target as { name: string };
-  throw new BindError('NO_FORMULAS', `${name} has only instance UDFs. Pass an instance: new ${name}(…).`);
+  const problem = `${name} has only instance UDFs. Pass an instance: new ${name}(…).`;
+  throw bindError('NO_FORMULAS', { problem });
 }
 
 function nonEmpty(formulas: Formula[], problem: string): readonly Formula[] {
   if (formulas.length > 0) return distinct(formulas);
   const fix =
     'Export functions wrapped in udf(), a class with static @udf methods, or an instance of a class.';
-  throw new BindError('NO_FORMULAS', `${problem} ${fix}`);
+  throw bindError('NO_FORMULAS', { problem: `${problem} ${fix}` });
 }
+
+const twoFormulas: Message<'DUPLICATE_FORMULA'> = ({ name }) =>
+  `Two formulas are called ${preview(name)}. Rename one, or replace one by the other with override().`;
+
+const twoColumns: Message<'DUPLICATE_FORMULA'> = ({ name }) =>
+  `Two formulas give a column called ${preview(name)}. Rename the field, or the other formula.`;
 
 /** A class and its instance, side by side, both bring the static methods: those count once. */
 function distinct(formulas: readonly Formula[]): readonly Formula[] {
@@ -233,8 +238,7 @@ function distinct(formulas: readonly Formula[]): readonly Formula[] {
         other.self !== formula.self ||
         String(other.overridden) !== String(formula.overridden))
     ) {
-      const message = `Two formulas are called ${preview(formula.name)}. Rename one, or replace one by the other with override().`;
-      throw new BindError('DUPLICATE_FORMULA', message);
+      throw bindError('DUPLICATE_FORMULA', { name: formula.name }, twoFormulas);
     }
     byName.set(formula.name, formula);
   }
@@ -243,8 +247,7 @@ function distinct(formulas: readonly Formula[]): readonly Formula[] {
     const seen = new Set<string>();
     const repeated = kept.flatMap(columnsAdded).find((name) => seen.has(name) || !seen.add(name));
     if (repeated !== undefined) {
-      const message = `Two formulas give a column called ${preview(repeated)}. Rename the field, or the other formula.`;
-      throw new BindError('DUPLICATE_FORMULA', message);
+      throw bindError('DUPLICATE_FORMULA', { name: repeated }, twoColumns);
     }
   }
   return kept;

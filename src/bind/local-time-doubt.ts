@@ -4,6 +4,7 @@ import { familyOf } from '../columns/families.js';
 import { findType } from '../columns/type-tree.js';
 import { mentions } from '../columns/value-type.js';
 import type { Warning } from '../errors/errors.js';
+import { warningOf, type Message } from '../errors/from-facts.js';
 import { IN_UTC, isMachineInUtc, makesDateOf } from '../udf/local-time.js';
 import { signatureOf } from '../udf/signature.js';
 import type { ResolvedCall } from './resolved-call.js';
@@ -33,13 +34,16 @@ function zonelessOrigin({ typeOf, fields }: ResolvedCall, first: Node, input: Re
   return undefined;
 }
 
+const localTime: Message<'LOCAL_TIME'> = ({ label, method, source, isText }) =>
+  `${label} calls ${method}, which uses this machine's time zone, but ` +
+  (isText
+    ? `text such as 2024-03-01 in ${source} is parsed as UTC. For such text, use ${IN_UTC.get(method)}.`
+    : `${source} has no zone and arrives as UTC. Use ${IN_UTC.get(method)}.`);
+
 export function localTimeDoubt(call: ResolvedCall, node: Node, input: Resolved): Warning | undefined {
   const method = signatureOf(node.definition).localTime;
   const origin = method && !isMachineInUtc() && zonelessOrigin(call, node, input);
   if (!origin) return undefined;
-  const clash = origin.isText
-    ? `text such as 2024-03-01 in ${mention(origin.column)} is parsed as UTC. For such text, use`
-    : `${mention(origin.column)} has no zone and arrives as UTC. Use`;
-  const message = `${nodeLabel(node)} calls ${method}, which uses this machine's time zone, but ${clash} ${IN_UTC.get(method)}.`;
-  return { code: 'LOCAL_TIME', message };
+  const facts = { label: nodeLabel(node), method, source: mention(origin.column), isText: origin.isText };
+  return warningOf('LOCAL_TIME', facts, localTime);
 }

@@ -1,5 +1,6 @@
 import { distance } from 'fastest-levenshtein';
-import { BindError } from '../errors/errors.js';
+import type { BindError } from '../errors/errors.js';
+import { bindError, type Message } from '../errors/from-facts.js';
 import { listNames, preview } from '../errors/preview.js';
 import { looseName } from '../udf/name-index.js';
 
@@ -42,17 +43,16 @@ export function nearest<T extends { readonly name: string }>(
     .map(({ item }) => item);
 }
 
+const noSuchFormula: Message<'UNKNOWN_FORMULA'> = ({ action, name, near, names }) =>
+  `Cannot ${action} ${preview(name)}: no formula has that name.${near === undefined ? '' : ` Did you mean ${preview(near)}?`}\nFormulas: ${listNames(names)}`;
+
 /** @param action What cannot be done, as in "Cannot keep only". */
 export function unknownFormula(action: string, name: string, names: readonly string[]): BindError {
   const [near] = nearest(
     name,
     names.map((each) => ({ name: each })),
   );
-  const hint = near ? ` Did you mean ${preview(near.name)}?` : '';
-  return new BindError(
-    'UNKNOWN_FORMULA',
-    `Cannot ${action} ${preview(name)}: no formula has that name.${hint}\nFormulas: ${listNames(names)}`,
-  );
+  return bindError('UNKNOWN_FORMULA', { action, name, near: near?.name, names }, noSuchFormula);
 }
 
 /** The words of a name, whether in camel case or apart. */

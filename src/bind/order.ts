@@ -1,4 +1,5 @@
 import { BindError, type Warning } from '../errors/errors.js';
+import { bindError, type Message } from '../errors/from-facts.js';
 import type { Param } from '../udf/signature.js';
 import { unknownFormula } from './names.js';
 import { identityOf } from './owned-cache.js';
@@ -144,17 +145,16 @@ export function dependencyOrder(resolver: Resolver, outputs: readonly Node[]): O
   };
 }
 
+const needEachOther: Message<'CYCLE'> = ({ names }) =>
+  `Formulas need each other in a cycle: ${names.join(' -> ')}\nA formula hides the input column of its name from the others. Rename one of these outputs or parameters.`;
+
 function cycleError(cycle: readonly Visit[]): BindError {
-  const names = [...cycle, cycle[0]].map(({ node }) => node.name).join(' -> ');
-  const fix =
-    'A formula hides the input column of its name from the others. Rename one of these outputs or parameters.';
-  return new BindError('CYCLE', `Formulas need each other in a cycle: ${names}\n${fix}`);
+  const names = [...cycle, cycle[0]].map(({ node }) => node.name);
+  return bindError('CYCLE', { names }, needEachOther);
 }
 
 function tooManyError({ label }: Scenario): BindError {
-  const problem = `The what-ifs of this model multiply: they are computed from over ${MAX_UNDER_WHAT_IFS.toLocaleString('en')} formulas, as under ${label}.`;
-  return new BindError(
-    'LIMIT_EXCEEDED',
-    `${problem}\nAdd to the changes of an outer what-if the choices that need not be made again, as in { choice: col('choice') }.`,
-  );
+  const cause = `The what-ifs of this model multiply: they are computed from over ${MAX_UNDER_WHAT_IFS.toLocaleString('en')} formulas, as under ${label}.`;
+  const problem = `${cause}\nAdd to the changes of an outer what-if the choices that need not be made again, as in { choice: col('choice') }.`;
+  return bindError('LIMIT_EXCEEDED', { problem });
 }

@@ -1,4 +1,6 @@
-import { BindError } from '../errors/errors.js';
+import { BindError, type Warning } from '../errors/errors.js';
+import type { ErrorCode, OfParam } from '../errors/facts.js';
+import { bindError, remade } from '../errors/from-facts.js';
 import { listNames, preview } from '../errors/preview.js';
 import { looseName } from '../udf/name-index.js';
 import { paramText } from '../udf/param-text.js';
@@ -12,17 +14,42 @@ import type { Argument, Column, Node, Problem, Resolver } from './resolve.js';
 
 /** One line of a `BindError`, with its way out. */
 export interface Finding {
-  readonly code: string;
+  readonly code: ErrorCode;
   readonly label: string;
   readonly param?: ParamRecord;
-  readonly text: string;
+  /** A function if it shows the value of an argument. */
+  readonly text: string | ((show: Listing['showArgument']) => string);
   readonly fix: string;
 }
 
-export const mention = (thing: { kind: string; name: string }) => `the ${thing.kind} ${preview(thing.name)}`;
+/** The facts of an error that lists findings. */
+interface Listing {
+  readonly findings: readonly Finding[];
+  /** The parameters or formulas of the findings that are not shown. */
+  readonly others: readonly string[];
+  /** The input's columns, if they are to be listed. */
+  readonly columns?: readonly string[];
+  /** Where the columns are from. */
+  readonly place?: string;
+  /** Replaces the findings' own ways out. */
+  readonly fix?: string;
+  readonly showArgument: (key: string, value: unknown) => string;
+}
+
+/** The arguments of a call in SQL are bound as columns of these names. */
+export const argumentName = (index: number): string => `argument #${index + 1}`;
+
+export const mention = ({ kind, name }: { kind: string; name: string }) =>
+  /^argument #\d+$/.test(name) ? name.replace('#', '') : `the ${kind} ${preview(name)}`;
 
 export const nodeLabel = ({ name, definition }: Node) =>
   stepLabel({ name, signature: signatureOf(definition) });
+
+export const paramFacts = (node: Node, param: ParamRecord): OfParam => ({
+  label: nodeLabel(node),
+  param: paramText(param),
+  name: param.name,
+});
 
 export const instanceFix = (className: string) =>
   `Add an instance to the formulas, or export one: new ${className}(…).`;
@@ -110,19 +137,21 @@ export function problemsError(
   }));
   const columns = resolver.columns.items;
   const names = columns.filter((column) => column.kind === 'column').map((column) => column.name);
-  const context =
-    names.length > 0 ? `Columns: ${listNames(names)}` : 'The input is empty: it has no columns.';
-  return errorOf(causes, causes.some(({ param }) => param) ? context : undefined);
+  return errorOf(causes, causes.some(({ param }) => param) ? names : undefined);
 }
 
+export const showArgument = (key: string, value: unknown) => `${key} = ${preview(value)}`;
+
+const textOf = ({ text }: Finding, show = showArgument) => (typeof text === 'string' ? text : text(show));
+
 /** Findings that say the same of parameters of one name are told once. */
-export function bindError(findings: readonly Finding[], context?: string): BindError {
-  const causes = groupsOf(findings, ({ param, text }) => `${param?.name} ${text}`).map((alike) => ({
+export function findingsError(findings: readonly Finding[]): BindError {
+  const causes = groupsOf(findings, (each) => `${each.param?.name} ${textOf(each)}`).map((alike) => ({
     param: alike[0].param,
     labels: alike.map(({ label }) => label),
     describe: () => alike[0],
   }));
-  return errorOf(causes, context);
+  return errorOf(causes);
 }
 
 function groupsOf<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
@@ -147,19 +176,32 @@ const MAX_READERS = 3;
 const MAX_FIXES = 4;
 
 /** Lists each cause under its formulas. The code is the first one's. */
-function errorOf(causes: readonly Cause[], context: string | undefined): BindError {
+function errorOf(causes: readonly Cause[], columns?: readonly string[]): BindError {
   const findings = causes.slice(0, MAX_CAUSES).map(({ labels, describe }) => ({
     ...describe(),
     label: listNames([...new Set(labels)], MAX_READERS),
   }));
+  const others = causes.slice(MAX_CAUSES).map(({ param, labels }) => param?.name ?? labels[0]);
+  return bindError(findings[0].code, { findings, others, columns, showArgument }, listing);
+}
+
+function listing({ findings, others, columns, place, fix, showArgument }: Listing): string {
+  const texts = findings.map((finding) => textOf(finding, showArgument));
   const heads = findings.map(({ param }) => (param ? paramText(param) : ''));
   const width = Math.min(32, Math.max(...heads.map((head) => head.length)));
-  const lines = findings.flatMap(({ label, text }, i) => [
+  const lines = findings.flatMap(({ label }, i) => [
     ...(label === findings[i - 1]?.label ? [] : [`Cannot bind ${label}`]),
-    heads[i] ? `  ${heads[i].padEnd(width)}   ${text}` : `  ${text}`,
+    heads[i] ? `  ${heads[i].padEnd(width)}   ${texts[i]}` : `  ${texts[i]}`,
   ]);
-  const others = causes.slice(MAX_CAUSES).map(({ param, labels }) => param?.name ?? labels[0]);
+  if (place) lines[0] += ` to ${place}`;
   if (others.length > 0) lines.push(`Nor can these be bound: ${listNames(others)}`);
-  const fixes = [...new Set(findings.map((finding) => finding.fix))].slice(0, MAX_FIXES);
-  return new BindError(findings[0].code, [...lines, ...(context ? [context] : []), ...fixes].join('\n'));
+  if (columns?.length) lines.push(`Columns: ${listNames(columns)}`);
+  else if (columns && !fix) lines.push('The input is empty: it has no columns.');
+  const fixes = [...new Set(findings.map((finding) => fix ?? finding.fix))].slice(0, MAX_FIXES);
+  return [...lines, ...fixes].join('\n');
+}
+
+/** The error again, with its findings listed in another way. One that has none stays as it is. */
+export function relisted(error: Warning, changes: Partial<Listing>): BindError {
+  return remade(error, changes, (message) => new BindError(error.code, message));
 }

@@ -1,12 +1,12 @@
 import { DataType, type Field } from 'apache-arrow';
 import { constantFits } from '../columns/declared.js';
+import type { OfParam } from '../errors/facts.js';
 import { definitionOf } from '../udf/definition.js';
 import { looseName } from '../udf/name-index.js';
-import { paramText } from '../udf/param-text.js';
 import { signatureOf, type Param } from '../udf/signature.js';
 import type { Advice } from './advice.js';
 import { isColumnReference } from './col.js';
-import { nodeLabel, type Fits } from './problems.js';
+import { type Fits } from './problems.js';
 import type { Argument, Column, Node, Resolver } from './resolve.js';
 
 /** A call whose names have all been resolved. */
@@ -28,8 +28,7 @@ export interface Defaulted {
   readonly param: Param;
 }
 
-export const takesDefault = ({ node, param }: Defaulted) =>
-  `${nodeLabel(node)}: ${paramText(param)} takes its default`;
+export const takesDefault = ({ label, param }: OfParam) => `${label}: ${param} takes its default`;
 
 /** Every name that some formula of the call asks for, whether or not that formula runs this time. */
 function namesInUse({ resolver, usedElsewhere }: ResolvedCall): Set<string> {

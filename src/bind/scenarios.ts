@@ -1,4 +1,5 @@
-import { BindError, type Warning } from '../errors/errors.js';
+import type { Warning } from '../errors/errors.js';
+import { bindError, warningOf, type Message } from '../errors/from-facts.js';
 import { preview } from '../errors/preview.js';
 import { fieldsReadBy } from '../udf/methods.js';
 import type { NameIndex } from '../udf/name-index.js';
@@ -47,11 +48,24 @@ const constantKey = ({ value }: Argument) =>
     ? `#${identityOf(value as object)}`
     : `${typeof value} ${Object.is(value, -0) ? '-0' : JSON.stringify(String(value))}`;
 
+const hasNoReader: Message<'UNUSED_ARGUMENT', { formula: string }> = ({ label, key, formula }) =>
+  `${label}: nothing that ${formula} is computed from reads ${preview(key)}, so changing it has no effect. Rename the key, or leave it out.`;
+const doesNotReach: Message<'UNUSED_ARGUMENT', { reader: string; cause: string }> = ({
+  label,
+  key,
+  reader,
+  cause,
+}) =>
+  `${label}: the change of ${preview(key)} does not reach ${reader}, since ${cause}. Change ${reader} too, if it should follow.`;
+
+const needsItself: Message<'CYCLE', { path: string }> = ({ names, path }) =>
+  `The what-if ${names[0]} needs itself: ${path}\nAdd to its changes the formula that reads it.`;
+
 /** Applies what-ifs, and notes the changes that do not get where they were meant to. */
 export class Scenarios {
   /** By what-if: the keys that reached a reader, or that were warned of. */
   readonly #reached = new Map<Node, Set<Argument>>();
-  readonly #warnings = new Set<string>();
+  readonly #warnings: Warning[] = [];
 
   constructor(readonly resolver: Resolver) {}
 
@@ -73,20 +87,21 @@ export class Scenarios {
       whatIf.changes!.items.flatMap((key) =>
         reached.has(key)
           ? []
-          : `${whatIf.name}: nothing that ${paramNamesOf(whatIf.definition)[0]} is computed from reads ${preview(key.name)}, so changing it has no effect. Rename the key, or leave it out.`,
+          : warningOf(
+              'UNUSED_ARGUMENT',
+              { label: whatIf.name, key: key.name, formula: paramNamesOf(whatIf.definition)[0] },
+              hasNoReader,
+            ),
       ),
     );
-    return [...this.#warnings, ...idle].map((message) => ({ code: 'UNUSED_ARGUMENT', message }));
+    return [...this.#warnings, ...idle];
   }
 
   #enter(whatIf: Node, changes: NameIndex<Argument>, outer: Scenario | undefined): Scenario {
     const label = outer ? `${outer.label}/${whatIf.name}` : whatIf.name;
     for (let each = outer; each; each = each.outer) {
       if (each.whatIf !== whatIf) continue;
-      throw new BindError(
-        'CYCLE',
-        `The what-if ${whatIf.name} needs itself: ${label}\nAdd to its changes the formula that reads it.`,
-      );
+      throw bindError('CYCLE', { names: [whatIf.name], path: label }, needsItself);
     }
     if (!this.#reached.has(whatIf)) this.#reached.set(whatIf, new Set());
     return { whatIf, changes, outer, label };
@@ -101,10 +116,9 @@ export class Scenarios {
     if (!scenario) return undefined;
     const [key, other] = scenario.changes.find(name, (each) => each.name === name || !isOthers(each.name));
     if (other)
-      throw new BindError(
-        'AMBIGUOUS_NAME',
-        `${scenario.whatIf.name}: ${name} matches both ${key.name} and ${other.name} of its changes. Remove one.`,
-      );
+      throw bindError('AMBIGUOUS_NAME', {
+        problem: `${scenario.whatIf.name}: ${name} matches both ${key.name} and ${other.name} of its changes. Remove one.`,
+      });
     return key ? { key, scenario } : this.#find(name, scenario.outer, isOthers);
   }
 
@@ -164,10 +178,9 @@ export class Scenarios {
     const { from, columns } = this.resolver.changeOf(scenario.whatIf, key);
     if (from === 'constant') return { column: this.resolver.constantColumn(key), scenario: undefined };
     if (columns.length !== 1)
-      throw new BindError(
-        'TYPE_MISMATCH',
-        `${scenario.whatIf.name}: ${key.name} is read as one column, so its change must be one.`,
-      );
+      throw bindError('TYPE_MISMATCH', {
+        problem: `${scenario.whatIf.name}: ${key.name} is read as one column, so its change must be one.`,
+      });
     const reading = { column: columns[0], scenario: scenario.outer };
     const outer = this.#ofColumn(reading);
     return outer ? this.#asColumn(outer) : reading;
@@ -199,8 +212,8 @@ export class Scenarios {
 
   #warn({ key, scenario: { whatIf } }: Change, reader: string, cause: string): void {
     this.#reached.get(whatIf)!.add(key);
-    this.#warnings.add(
-      `${whatIf.name}: the change of ${preview(key.name)} does not reach ${reader}, since ${cause}. Change ${reader} too, if it should follow.`,
+    this.#warnings.push(
+      warningOf('UNUSED_ARGUMENT', { label: whatIf.name, key: key.name, reader, cause }, doesNotReach),
     );
   }
 }

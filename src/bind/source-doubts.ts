@@ -1,15 +1,31 @@
 import type { Warning } from '../errors/errors.js';
+import type { Facts, OfParam } from '../errors/facts.js';
+import { warningOf, type Message } from '../errors/from-facts.js';
 import { preview } from '../errors/preview.js';
 import { looseName } from '../udf/name-index.js';
-import { paramText } from '../udf/param-text.js';
 import { isColumnReference } from './col.js';
 import type { ResolvedCall } from './resolved-call.js';
 import { localTimeDoubt } from './local-time-doubt.js';
-import { instanceFix, mention, nodeLabel } from './problems.js';
+import { instanceFix, mention, nodeLabel, paramFacts } from './problems.js';
 import type { Node, Resolved } from './resolve.js';
 import { untypedCells, untypedConstant } from './untyped-doubt.js';
 
 type Doubt = (call: ResolvedCall, node: Node, input: Resolved) => Warning | undefined;
+
+const takesLoosely: Message<'LOOSE_MATCH'> = ({ label, param, source }) =>
+  `${label}: ${param} takes ${source}, which is the exact name of another formula's parameter. Spell the two alike if they are one thing, and rename one if not.`;
+const displaces = ({
+  label,
+  param,
+  name,
+  source,
+  column,
+}: Facts['COLUMN_DISPLACED'] & OfParam & { column: string }) =>
+  `${label}: ${param} takes ${source}, and not ${column}. Pass ${name} as a key of that very name if this is meant, and rename the other if not.`;
+const unmarked: Message<'UNMARKED_FUNCTION'> = ({ label, param, source, name, className }) =>
+  className === undefined
+    ? `${label}: ${param} takes ${source}, while the function ${name} beside it is not a UDF, and is left out. If it is a formula, mark it: with @udf, or with udf() outside any wrapper.`
+    : `${label}: ${param} takes ${source}, while ${className}.${name} is left out, since it needs an instance. ${instanceFix(className)}`;
 
 /** A name that another formula's parameter has exactly may be meant for that one alone. */
 const looseMatch: Doubt = ({ resolver }, node, { param, argument, columns, role }) => {
@@ -23,8 +39,7 @@ const looseMatch: Doubt = ({ resolver }, node, { param, argument, columns, role 
   )
     return undefined;
   if (param.default === undefined && taken.name.toLowerCase() !== param.name.toLowerCase()) return undefined;
-  const message = `${nodeLabel(node)}: ${paramText(param)} takes ${mention(taken)}, which is the exact name of another formula's parameter. Spell the two alike if they are one thing, and rename one if not.`;
-  return { code: 'LOOSE_MATCH', message };
+  return warningOf('LOOSE_MATCH', { ...paramFacts(node, param), source: mention(taken) }, takesLoosely);
 };
 
 /**
@@ -37,11 +52,11 @@ const displacedColumn: Doubt = ({ resolver }, node, { param, argument }) => {
   const [column] = resolver.columns.find(name, (each) => resolver.isVisible(node.original ?? node, each));
   const isOtherLetter = argument.name !== name && column?.name === name && /^\p{L}\d*$/u.test(name);
   if (!column || !(argument.isGetter || isOtherLetter)) return undefined;
-  const taken = argument.isGetter
+  const source = argument.isGetter
     ? `the getter ${preview(argument.name)} of the arguments`
     : mention(argument);
-  const message = `${nodeLabel(node)}: ${paramText(param)} takes ${taken}, and not ${mention(column)}. Pass ${name} as a key of that very name if this is meant, and rename the other if not.`;
-  return { code: 'COLUMN_DISPLACED', message };
+  const facts = { ...paramFacts(node, param), source, column: mention(column) };
+  return warningOf('COLUMN_DISPLACED', facts, displaces);
 };
 
 const untyped: Doubt = ({ typeOf }, node, { param, argument, from, columns, role }) => {
@@ -57,12 +72,8 @@ const leftOut: Doubt = ({ resolver }, node, { param, argument, from, columns, ro
   const { name, className } = resolver.leftOut.get(looseName(param.name)) ?? {};
   if (name === undefined || role || argument || node.supplants || columns[0]?.kind === 'formula')
     return undefined;
-  const takes = `${nodeLabel(node)}: ${paramText(param)} takes ${from === 'default' ? 'its default' : mention(columns[0])}`;
-  const message =
-    className === undefined
-      ? `${takes}, while the function ${name} beside it is not a UDF, and is left out. If it is a formula, mark it: with @udf, or with udf() outside any wrapper.`
-      : `${takes}, while ${className}.${name} is left out, since it needs an instance. ${instanceFix(className)}`;
-  return { code: 'UNMARKED_FUNCTION', message };
+  const source = from === 'default' ? 'its default' : mention(columns[0]);
+  return warningOf('UNMARKED_FUNCTION', { ...paramFacts(node, param), source, name, className }, unmarked);
 };
 
 /** Warnings about the sources that parameters did get. */

@@ -1,4 +1,5 @@
 import type { Warning } from '../errors/errors.js';
+import { warningOf, type Message } from '../errors/from-facts.js';
 import { listNames } from '../errors/preview.js';
 import { definitionOf } from '../udf/definition.js';
 import { looseName, NameIndex } from '../udf/name-index.js';
@@ -50,9 +51,12 @@ export function suppliedColumnsDoubt({ nodes, advice }: ResolvedCall): Warning[]
     supplants && !within && !inputs![0].argument ? inputs![0].columns[0].name : [],
   );
   if (names.length === 0) return [];
-  const message = `These columns stand in for the formulas of their names, which do not run: ${listNames(names)}. If that is meant, list them: ${OPTION[advice]('supplied', names.slice(0, 3))}. If they are an earlier run's output, drop them.`;
-  return [{ code: 'STORED_COLUMN', message }];
+  const problem = `These columns stand in for the formulas of their names, which do not run: ${listNames(names)}. If that is meant, list them: ${OPTION[advice]('supplied', names.slice(0, 3))}. If they are an earlier run's output, drop them.`;
+  return [warningOf('STORED_COLUMN', { problem })];
 }
+
+const keptBeside: Message<'COLUMN_DISPLACED', { option: string }> = ({ label, name, source, option }) =>
+  `${label} is computed and kept, while any formula that reads ${name} gets ${source}. To make that the formula's value, add ${option}. Otherwise rename one of the two.`;
 
 /** Other formulas take such an argument, while the row shows the formula's own value. */
 export function displacedFormulas({ resolver, advice }: ResolvedCall, outputs: readonly Node[]): Warning[] {
@@ -66,7 +70,12 @@ export function displacedFormulas({ resolver, advice }: ResolvedCall, outputs: r
       ? looseName(value.names.join()) === looseName(name)
       : definitionOf(value) === node.definition;
     if (!argument || supplants || isItself || readsOwnName(node)) return [];
-    const message = `${nodeLabel(node)} is computed and kept, while any formula that reads ${name} gets ${mention(argument)}. To make that the formula's value, add ${OPTION[advice]('supplied', [name])}. Otherwise rename one of the two.`;
-    return { code: 'COLUMN_DISPLACED', message };
+    const facts = {
+      label: nodeLabel(node),
+      name,
+      source: mention(argument),
+      option: OPTION[advice]('supplied', [name]),
+    };
+    return warningOf('COLUMN_DISPLACED', facts, keptBeside);
   });
 }

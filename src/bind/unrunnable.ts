@@ -3,7 +3,7 @@ import { GETTER, REPEATED } from '../columns/batch.js';
 import { preview } from '../errors/preview.js';
 import { signatureOf } from '../udf/signature.js';
 import { PASS, type Advice } from './advice.js';
-import { bindError, mention, nodeLabel, type Finding } from './problems.js';
+import { findingsError, mention, nodeLabel, type Finding } from './problems.js';
 import type { InputColumn, Node, Resolved } from './resolve.js';
 
 type Flaw = Omit<Finding, 'label'>;
@@ -58,5 +58,5 @@ export function refuseUnrunnable(
         .flat()
         .map((flaw) => ({ ...flaw, label: nodeLabel(node) }));
     });
-  if (findings.length > 0) throw bindError(findings);
+  if (findings.length > 0) throw findingsError(findings);
 }

@@ -3,18 +3,20 @@ import { isExact } from '../columns/exact-decimal.js';
 import { familyOf, isInt64 } from '../columns/families.js';
 import { findType } from '../columns/type-tree.js';
 import type { Warning } from '../errors/errors.js';
+import type { ErrorCode } from '../errors/facts.js';
+import { warningOf, type Message } from '../errors/from-facts.js';
 import type { Param } from '../udf/signature.js';
 import { turnOnTransformer } from '../udf/transformer-route.js';
 import { refusesText } from './check-types.js';
 
 const isText = (type: DataType) => familyOf(type) === 'string';
 
-function doubt(code: string, label: string, { name, unchecked }: Param, what: string): Warning {
-  const fix = unchecked === 'untyped' ? 'Declare its type, in JSDoc if need be' : turnOnTransformer();
-  return {
-    code,
-    message: `${label}: ${name} gets ${what}, and nothing checks that this is meant, since its type was not recorded. ${fix}, or vouch for it with the params option.`,
-  };
+const notChecked: Message<'UNTYPED_TEXT'> = ({ label, name, what, fix }) =>
+  `${label}: ${name} gets ${what}, and nothing checks that this is meant, since its type was not recorded. ${fix}, or vouch for it with the params option.`;
+
+function doubt(code: ErrorCode & `UNTYPED_${string}`, label: string, param: Param, what: string): Warning {
+  const fix = param.unchecked === 'untyped' ? 'Declare its type, in JSDoc if need be' : turnOnTransformer();
+  return warningOf(code, { label, name: param.name, what, fix }, notChecked);
 }
 
 /** For a parameter that nobody has typed, where cells of this type may not be what its function expects. */

@@ -1,13 +1,24 @@
 import type { Warning } from '../errors/errors.js';
+import type { OfParam } from '../errors/facts.js';
+import { warningOf, type Message } from '../errors/from-facts.js';
 import { idleKeyMessage } from '../udf/plain-call.js';
 import type { Args } from '../udf/definition.js';
 import { looseName } from '../udf/name-index.js';
-import { paramText } from '../udf/param-text.js';
 import { extendsName, isNearMiss } from './names.js';
-import { mention, nodeLabel } from './problems.js';
+import { mention, nodeLabel, paramFacts } from './problems.js';
 import { reachableUdfs } from './reachable-udfs.js';
 import { paramNamesOf, type Argument, type Column, type Node } from './resolve.js';
 import { couldTake, takesDefault, type ResolvedCall, type Usage } from './resolved-call.js';
+
+type Unused<More> = Message<'UNUSED_ARGUMENT', OfParam & More>;
+
+const noneUses = (key: string) => `while no formula uses ${mention({ kind: 'argument', name: key })}`;
+const besideDefault: Unused<{ names: readonly string[] }> = ({ key, names, ...of }) =>
+  `${takesDefault(of)}, ${noneUses(key)}. Rename the argument to ${names.slice(0, 3).join(' or ')} if that was meant, or leave it out.`;
+const besideColumn: Unused<{ source: string }> = ({ key, label, param, name, source }) =>
+  `${label}: ${param} takes ${source}, ${noneUses(key)}. Rename the argument to ${name} if that was meant, or leave it out.`;
+const besideField: Unused<{ field: string }> = ({ key, field, ...of }) =>
+  `${takesDefault(of)}, ${noneUses(key)}. If that was meant, pass it as the field ${field} of ${of.name}, or destructure ${of.name}.`;
 
 /** Warnings of arguments that no formula takes, where one may have been meant to. @param reported Those warned of already. */
 export function unusedArguments(
@@ -23,9 +34,9 @@ export function unusedArguments(
     const alike = defaulted.filter(({ param }) => couldTake(call, param, argument.value));
     if (alike.length === 0) return [];
     const likeliest = alike.find(({ param }) => extendsName(param.name, argument.name)) ?? alike[0];
-    const names = [...new Set([likeliest, ...alike].map(({ param }) => param.name))].slice(0, 3).join(' or ');
-    const message = `${takesDefault(likeliest)}, while no formula uses ${mention(argument)}. Rename the argument to ${names} if that was meant, or leave it out.`;
-    return { code: 'UNUSED_ARGUMENT', message };
+    const names = [...new Set([likeliest, ...alike].map(({ param }) => param.name))];
+    const facts = { ...paramFacts(likeliest.node, likeliest.param), key: argument.name, names };
+    return warningOf('UNUSED_ARGUMENT', facts, besideDefault);
   });
   return [...unusedOfCall, ...nodes.flatMap((node) => idleKeys(node, reported))];
 }
@@ -41,8 +52,8 @@ function missedOverride(call: ResolvedCall, argument: Argument): Warning | undef
         couldTake(call, param, argument.value),
     );
     if (!input) continue;
-    const message = `${nodeLabel(node)}: ${paramText(input.param)} takes ${mention(input.columns[0])}, while no formula uses ${mention(argument)}. Rename the argument to ${input.param.name} if that was meant, or leave it out.`;
-    return { code: 'UNUSED_ARGUMENT', message };
+    const facts = { ...paramFacts(node, input.param), key: argument.name, source: mention(input.columns[0]) };
+    return warningOf('UNUSED_ARGUMENT', facts, besideColumn);
   }
   return undefined;
 }
@@ -54,8 +65,8 @@ function missedField({ nodes }: ResolvedCall, argument: Argument): Warning | und
     for (const { param, from } of node.inputs!) {
       const field = from === 'default' && param.type.kind === 'struct' && param.type.fields.find(isAlike);
       if (!field) continue;
-      const message = `${takesDefault({ node, param })}, while no formula uses ${mention(argument)}. If that was meant, pass it as the field ${field.name} of ${param.name}, or destructure ${param.name}.`;
-      return { code: 'UNUSED_ARGUMENT', message };
+      const facts = { ...paramFacts(node, param), key: argument.name, field: field.name };
+      return warningOf('UNUSED_ARGUMENT', facts, besideField);
     }
   }
   return undefined;
@@ -71,8 +82,7 @@ function idleKeys(node: Node, reported: ReadonlySet<unknown>): Warning[] {
   const keys = scopes.slice(0, definition.args.length).flatMap((scope) => scope.items);
   return keys
     .filter((key) => !reported.has(key) && !names.has(looseName(key.name)))
-    .map(({ name }) => ({
-      code: 'UNUSED_ARGUMENT',
-      message: idleKeyMessage(nodeLabel(node), name, own),
-    }));
+    .map(({ name }) =>
+      warningOf('UNUSED_ARGUMENT', { label: nodeLabel(node), key: name, params: own }, idleKeyMessage),
+    );
 }

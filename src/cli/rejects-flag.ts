@@ -50,7 +50,7 @@ export function outputsOf(
 export function offerRejects(error: unknown, flags: FormulaFlags & { rejects?: string }): never {
   const isFree = [flags.rejects, flags.onError, flags.errorColumn].every((flag) => flag === undefined);
   if (isFree && error instanceof DataError && error.line) {
-    if (factsOf(error, 'INVALID_CELL')?.isOneCell || error.code === 'RAGGED_ROW')
+    if (factsOf(error, 'INVALID_CELL').isOneCell || error.code === 'RAGGED_ROW')
       addPostscript(error, 'To set such rows aside and go on, add --rejects FILE.');
   }
   throw error;

@@ -1,7 +1,7 @@
 import type { Data } from 'apache-arrow';
 import type { Binding } from '../bind/bind.js';
 import type { ColumnSource } from '../bind/plan.js';
-import type { Warning } from '../errors/errors.js';
+import type { DataError, UdfError, Warning } from '../errors/errors.js';
 import type { Schedule } from './schedule.js';
 
 export type RowPath = 'simd' | 'loop' | 'interpreter';
@@ -14,9 +14,14 @@ export interface SeriesCodec {
 
 /**
  * @param step Its position in the plan.
- * @param message Gives the whole error's text, and `reason` one line without the row or the place in the source.
+ * @param error Makes the error, and `reason` one line that names neither the formula nor the row.
  */
-export type OnFailure = (step: number, row: number, message: () => string, reason: () => string) => void;
+export type OnFailure = (
+  step: number,
+  row: number,
+  error: () => DataError | UdfError,
+  reason: () => string,
+) => void;
 
 export interface RunOptions {
   readonly series: SeriesCodec;

@@ -31,7 +31,7 @@ export class FailureTally {
   }
 
   counting({ steps }: Plan): OnFailure {
-    return (step, _, message) => this.add(steps[step].name, 1, message);
+    return (step, _, error) => this.add(steps[step].name, 1, () => error().message);
   }
 
   /** Empties the tally. */
@@ -124,9 +124,9 @@ export function callError(
 export const thrownText = (error: unknown): string =>
   error instanceof Error ? `${error.name}: ${escapeControls(error.message)}` : preview(error);
 
-function reasonOf({ name }: Step, cell: Cell, error: unknown): string {
-  if (error instanceof CellFault) return `${name}: ${mention(cell.source)} ${error.message}`;
-  return `${name}: ${error instanceof ValueFault ? `its result ${error.message}` : thrownText(error)}`;
+function reasonOf(cell: Cell, error: unknown): string {
+  if (error instanceof CellFault) return `${mention(cell.source)} ${error.message}`;
+  return error instanceof ValueFault ? `its result ${error.message}` : thrownText(error);
 }
 
 /**
@@ -142,11 +142,6 @@ export function failureHandler(stage: Stage, { onFailure }: Pick<Context, 'onFai
         ? cellError(step, cells[cell], row, error)
         : callError(step, row, error, args);
     if (!onFailure || isFatal(error)) throw describe();
-    onFailure(
-      index,
-      row,
-      () => describe().message,
-      () => reasonOf(step, cells[cell], error),
-    );
+    onFailure(index, row, describe, () => reasonOf(cells[cell], error));
   };
 }

@@ -8,6 +8,7 @@ import { notesOf } from '../columns/type-notes.js';
 import { losesDigits } from '../columns/types/decimal.js';
 import { mentions, partsOf, type ValueType } from '../columns/value-type.js';
 import type { Warning } from '../errors/errors.js';
+import type { OfFormula } from '../errors/facts.js';
 import { warningOf, type Message } from '../errors/from-facts.js';
 import { paramText } from '../udf/param-text.js';
 import type { Context } from './context.js';
@@ -69,7 +70,11 @@ export function lossOf(
     : undefined;
 }
 
-const digitsLost: Message<'DIGITS_LOST'> = ({ label, param, loss }) => `${label}: ${param} ${loss}`;
+const digitsLost: Message<'DIGITS_LOST', OfFormula & { param: string; loss: string }> = ({
+  label,
+  param,
+  loss,
+}) => `${label}: ${param} ${loss}`;
 
 export function lossWarning(step: Step, { param }: Input, loss: string): Warning {
   return warningOf('DIGITS_LOST', { label: stepLabel(step), param: paramText(param), loss }, digitsLost);

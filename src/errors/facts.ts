@@ -22,14 +22,27 @@ interface AtSheetCell {
 }
 
 /** `label` names the formula, with its place in the source. */
-interface OfFormula {
+export interface OfFormula {
   label: string;
+}
+
+/** `param` is the parameter as it is declared, and `name` its name alone. */
+export interface OfParam extends OfFormula {
+  param: string;
+  name: string;
+}
+
+/** `source` is an argument, a column or a formula, as in `the column "price"`. */
+interface BesideSource extends OfParam {
+  source: string;
 }
 
 /** A problem that is told within a longer message. */
 export interface Refused extends Stated {
   fix: string;
 }
+
+type Untyped = OfFormula & { name: string; what: string; fix: string };
 
 interface OfCall {
   /** `shown` has each argument as `name = value`. A Series UDF under `over` fails on a row's group. */
@@ -48,38 +61,38 @@ export interface Facts {
   UNBOUND_PARAMETER: Stated;
   AMBIGUOUS_NAME: Stated;
   UNKNOWN_COLUMN: { column: string };
-  UNKNOWN_FORMULA: Stated;
+  UNKNOWN_FORMULA: { action: string; name: string; near?: string; names: readonly string[] };
   TYPE_MISMATCH: Stated;
-  CYCLE: Stated;
+  CYCLE: { names: readonly string[] };
   NOT_A_UDF: Stated;
   NO_FORMULAS: Stated;
-  DUPLICATE_FORMULA: Stated;
+  DUPLICATE_FORMULA: { name: string };
   DUPLICATE_COLUMN: { column?: string };
   ASYNC_UDF: { formula: string };
-  NEEDS_WHOLE_COLUMN: Stated;
-  UNKNOWN_OUTPUT_TYPE: Stated;
+  NEEDS_WHOLE_COLUMN: Refused;
+  UNKNOWN_OUTPUT_TYPE: Refused;
   UNRELIABLE_NAMES: Refused;
   PARAMS_MISMATCH: Refused;
   RECORD_TOO_NEW: Refused;
-  NEAR_MISS: Stated;
-  UNUSED_ARGUMENT: Stated;
-  SIMILAR_COLUMN: Stated;
-  SIMILAR_NAME: Stated;
-  UNUSED_FIELD: Stated;
-  FOLDER_NOT_READ: Stated;
-  NESTED_FIELD: Stated;
-  UNMARKED_FUNCTION: Stated;
-  LOOSE_MATCH: Stated;
-  COLUMN_DISPLACED: Stated;
-  UNTYPED_TEXT: Stated;
-  UNTYPED_NUMBER: Stated;
-  LOCAL_TIME: Stated;
+  NEAR_MISS: BesideSource & { fix: string };
+  UNUSED_ARGUMENT: OfFormula & { key: string };
+  SIMILAR_COLUMN: BesideSource & { fix: string };
+  SIMILAR_NAME: BesideSource;
+  UNUSED_FIELD: OfFormula & { param: string; source: string; field: string; key: string };
+  FOLDER_NOT_READ: OfParam & { folder: string; pass: string };
+  NESTED_FIELD: BesideSource & { fix: string };
+  UNMARKED_FUNCTION: BesideSource & { className?: string };
+  LOOSE_MATCH: BesideSource;
+  COLUMN_DISPLACED: OfFormula & { name: string; source: string };
+  UNTYPED_TEXT: Untyped;
+  UNTYPED_NUMBER: Untyped;
+  LOCAL_TIME: OfFormula & { method: string; source: string; isText: boolean };
 
   // Running
   UDF_THREW: OfCall & { cause: unknown };
   RESULT_MISMATCH: OfCall & Refused;
   LENGTH_MISMATCH: { length: number; rows: number };
-  UNTYPED_NULL: Stated;
+  UNTYPED_NULL: Untyped | Stated;
   UNSAFE_INTEGER: Stated;
   INVALID_TEXT: Stated;
   DATE_OUT_OF_RANGE: Stated;
@@ -90,7 +103,7 @@ export interface Facts {
   LIMIT_EXCEEDED: Stated;
   INVALID_USAGE: Stated;
   INTERNAL: Stated;
-  DIGITS_LOST: OfFormula & { param: string; loss: string };
+  DIGITS_LOST: { column: string } | OfFormula;
   UNGROUPED_SERIES: OfFormula & { param: string };
   TEXT_ORDER: OfFormula & { column: string; pair: readonly unknown[] };
   KEYS_MERGED: { column: string; pair: readonly string[] };
@@ -100,7 +113,7 @@ export interface Facts {
   COMPILE_FAILED: Stated;
   LOAD_FAILED: { place: string; cause: unknown };
   WORKER_FAILED: { cause: unknown };
-  GIT_FAILED: Stated;
+  GIT_FAILED: { command: string; said: string };
   THREADS_UNUSED: { obstacle: string };
 
   // Files
@@ -143,7 +156,7 @@ export interface Facts {
   CONTROL_CHARACTER: InColumn & { cell: string; text: string };
   WOULD_LOSE_SHEETS: InFile & { sheets: number };
   METADATA_LOST: Stated;
-  NANOSECONDS_DROPPED: Stated;
+  NANOSECONDS_DROPPED: InColumn;
   REJECTS_COUNTED: { series: string; count: number };
   FILES_SKIPPED: { why: string; files: readonly string[] };
   COLUMNS_DIFFER: InFile & { names: readonly string[]; count: number };
@@ -152,22 +165,22 @@ export interface Facts {
   // SQL
   SQL_FAILED: Stated;
   DUCKDB_MISSING: Stated;
-  DUCKDB_TOO_OLD: Stated;
-  UNKNOWN_SYNTAX: Stated;
-  NAME_CLASH: Stated;
+  DUCKDB_TOO_OLD: { version: string; fix: string };
+  UNKNOWN_SYNTAX: { what: string };
+  NAME_CLASH: { name: string; formula: string; fix: string };
   ARGUMENT_COUNT: Stated;
   NAMED_ARGUMENT: Stated;
   SERIES_CALL: Stated;
   UNKNOWN_RETURN_TYPE: Stated;
   IMPURE_UDF: Stated;
-  MISPLACED_FORMULA: Stated;
+  MISPLACED_FORMULA: { name: string; problem: string };
   DEFAULT_BESIDE_COLUMN: Stated;
   INFERRED_TYPE: Stated;
   STORED_COLUMN: Stated;
 
   // Spark
   SPARK_FAILED: Stated;
-  PYTHON_MISSING: Stated;
+  PYTHON_MISSING: { python: string };
   SPARK_MISSING: Stated;
   JAVA_MISSING: Stated;
   NODE_MISSING: Stated;
@@ -176,7 +189,7 @@ export interface Facts {
   UNSUPPORTED_PLATFORM: Stated;
   NODE_DIED: Stated;
   FORMULAS_DIFFER: Stated;
-  FILES_DIFFER: Stated;
+  FILES_DIFFER: InFile & { problem: string; detail: string };
   UNSUPPORTED_VALUE: Stated;
   OUTPUT_NOT_REPLACEABLE: Stated;
 }

@@ -1,7 +1,7 @@
 /** Errors and warnings are made here, from a code, its facts, and a function that puts the facts in words. */
 import { AutoUdfError, BindError, DataError, UdfError } from './errors.js';
 import type { DataPlace, UdfFailure, Warning } from './errors.js';
-import type { ErrorCode, Facts, Stated } from './facts.js';
+import type { ErrorCode, Facts, OfFormula, Stated } from './facts.js';
 
 /** Makes a code's message. `More` holds the facts that only this wording has. */
 export type Message<Code extends ErrorCode, More = unknown> = (facts: Facts[Code] & More) => string;
@@ -49,7 +49,8 @@ export function autoUdfError<Code extends ErrorCode, Own extends Facts[Code]>(
   return made(worded(args), (text) => new AutoUdfError(code, text, args[0] as ErrorOptions));
 }
 
-export function bindError<Code extends ErrorCode, Own extends Facts[Code]>(
+/** One error may list several findings, each with facts of its own. It has the code of the first. */
+export function bindError<Code extends ErrorCode, Own extends Facts[Code] | { findings: readonly object[] }>(
   code: Code,
   ...args: Worded<Code, Own>
 ): BindError {
@@ -75,10 +76,13 @@ export function udfError<Code extends ErrorCode, Own extends Facts[Code] & UdfFa
 const accountOf = (report: { readonly message: string }): Account =>
   accounts.get(report) ?? { facts: { problem: report.message }, message: stated };
 
-/** The facts of an error or a warning, if it has this code. */
-export function factsOf<Code extends ErrorCode>(report: Warning, code: Code): Facts[Code] | undefined {
-  return report.code === code ? (accounts.get(report)?.facts as Facts[Code] | undefined) : undefined;
+/** The facts of an error or a warning, or none if it has another code. */
+export function factsOf<Code extends ErrorCode>(report: Warning, code: Code): Partial<Facts[Code]> {
+  return report.code === code ? accountOf(report).facts : {};
 }
+
+/** How an error or a warning names its formula, if it has one. */
+export const labelOf = (report: Warning) => (accountOf(report).facts as Partial<OfFormula>).label;
 
 /** Another error or warning, whose message is made as this one's was, but with some facts changed. */
 export function remade<T extends Warning>(report: Warning, changes: object, create: (text: string) => T): T {
@@ -90,11 +94,19 @@ export function asWarning(report: Warning, changes = {}): Warning {
   return remade(report, changes, (message) => ({ code: report.code, message }));
 }
 
+/** Several errors or warnings as one error, with the code of the first. */
+export function joinedError(reports: readonly Warning[]): BindError {
+  return new BindError(reports[0].code, reports.map(({ message }) => message).join('\n'));
+}
+
 function amend(error: Error, change: (account: Account) => Partial<Account>): void {
   const before = accountOf(error);
   const account = { ...before, ...change(before) };
   accounts.set(error, account);
-  error.message = textOf(account);
+  const message = textOf(account);
+  // Node prints an uncaught error by its stack, which starts with the message.
+  error.stack = error.stack?.replace(error.message, () => message);
+  error.message = message;
 }
 
 /** Says first where the error arose, as in `In the old formulas: `. A preface is said only once. */

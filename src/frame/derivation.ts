@@ -155,10 +155,10 @@ export class Derivation {
     const { onError, errorColumn, signal, into } = this.options;
     const { onFailure: report, onProgress, path } = this.settings;
     const reasons = errorColumn === undefined ? undefined : new Reasons();
-    const onFailure: OnFailure = (step, row, message, reason) => {
-      if (onError === 'null') this.tally.add(stepName(plan.steps[step]), 1, message);
-      reasons?.add(row - firstRow, step, reason());
-      report?.(step, row, message, reason);
+    const onFailure: OnFailure = (step, row, error, reason) => {
+      if (onError === 'null') this.tally.add(stepName(plan.steps[step]), 1, () => error().message);
+      reasons?.add(row - firstRow, step, `${plan.steps[step].name}: ${reason()}`);
+      report?.(step, row, error, reason);
     };
     const options: RunOptions = {
       series: SERIES_CODEC,

@@ -1,5 +1,6 @@
 import type { Plan } from '../bind/plan.js';
-import { BindError, type Warning } from '../errors/errors.js';
+import type { Warning } from '../errors/errors.js';
+import { joinedError } from '../errors/from-facts.js';
 import { refuseIfStopped, stops } from '../errors/strict.js';
 import type { DeriveOptions } from './derive-options.js';
 
@@ -17,11 +18,11 @@ export class Warner {
   constructor(readonly options: Pick<DeriveOptions, 'strict' | 'onWarning'>) {}
 
   /** @param repeats The codes that the console gets on every call, and not once for each plan. */
-  ofPlan({ warnings }: Plan, repeats: readonly string[] = ['NEAR_MISS']): void {
+  ofPlan({ warnings }: Plan, repeats: readonly Warning['code'][] = ['NEAR_MISS']): void {
     if (warnings.length === 0) return;
     const { strict, onWarning } = this.options;
     const fatal = warnings.filter((warning) => stops(strict, warning));
-    if (fatal.length > 0) throw new BindError(fatal[0].code, fatal.map(({ message }) => message).join('\n'));
+    if (fatal.length > 0) throw joinedError(fatal);
     for (const warning of warnings) {
       if (onWarning || !shown.has(warning) || repeats.includes(warning.code)) this.warn(warning);
       if (!onWarning) shown.add(warning);
@@ -35,5 +36,3 @@ export class Warner {
     (this.options.onWarning ?? warnOnConsole)(warning);
   };
 }
-
-export { refuseWarning } from '../errors/strict.js';

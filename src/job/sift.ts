@@ -71,7 +71,7 @@ export async function sift(
     const reasons = new Map<number, string[]>();
     const onFailure: OnFailure = (step, row, _, reason) => {
       if (!reasons.has(row)) reasons.set(row, []);
-      reasons.get(row)![step] = reason().replace(/\p{Surrogate}/gu, '\ufffd');
+      reasons.get(row)![step] = `${plan.steps[step].name}: ${reason()}`.replace(/\p{Surrogate}/gu, '\ufffd');
     };
     const part: Binding = { ...binding, plan, callees: members.map((index) => binding.callees[index]) };
     const { onProgress } = derivation.settings;

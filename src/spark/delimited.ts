@@ -2,6 +2,7 @@ import { Field, Null } from 'apache-arrow';
 import type { Batch } from '../columns/batch.js';
 import { emptyBatch } from '../columns/null-column.js';
 import { DataError, type Warning } from '../errors/errors.js';
+import { dataError, type Message } from '../errors/from-facts.js';
 import { listNames } from '../errors/preview.js';
 import type { Derivation } from '../frame/derivation.js';
 import { refuseIdleOptions } from '../io/check-options.js';
@@ -95,9 +96,11 @@ function sameHeader(file: string, names: readonly string[], { columns }: Layout)
   );
 }
 
+const unlikeLargest: Message<'FILES_DIFFER'> = ({ file, problem, detail }) =>
+  `${file} ${problem} than the largest file of its folder.${detail}\nRun it as a job of its own, or make the files alike.`;
+
 function unlike(file: string, problem: string, detail = ''): DataError {
-  const message = `${file} ${problem} than the largest file of its folder.${detail}\nRun it as a job of its own, or make the files alike.`;
-  return new DataError('FILES_DIFFER', message, { file });
+  return dataError('FILES_DIFFER', { file, problem, detail }, unlikeLargest);
 }
 
 export function printBatch(batch: Batch, { write }: Job, withHeader: boolean): Uint8Array {

@@ -1,6 +1,7 @@
 import type { Advice } from '../bind/advice.js';
 import type { FailedRows } from '../engine/failures.js';
 import type { Warning } from '../errors/errors.js';
+import type { ErrorCode } from '../errors/facts.js';
 import type { DeriveOptions } from '../frame/derive-options.js';
 import type { CsvReadOptions, CsvWriteOptions } from '../io/csv/csv-options.js';
 import type { Layout } from '../io/csv/read/csv-layout.js';
@@ -66,6 +67,6 @@ export interface TaskReport {
 /** An `AutoUdfError` on its way between processes. */
 export interface Failure {
   readonly name: string;
-  readonly code: string;
+  readonly code: ErrorCode | (string & {});
   readonly message: string;
 }

@@ -5,6 +5,7 @@ import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { failedRowsWarning, type FailedRows } from '../engine/failures.js';
 import { AutoUdfError, type Warning } from '../errors/errors.js';
+import { autoUdfError, type Message } from '../errors/from-facts.js';
 import type { CsvReadOptions, CsvWriteOptions } from '../io/csv/csv-options.js';
 import type { Failure, Job } from './job.js';
 
@@ -39,6 +40,9 @@ const PYTHON_FOLDER = fileURLToPath(new URL('../../../python', import.meta.url))
 const START =
   'import sys; sys.path[:1] = sys.argv[1:] + [p for p in sys.path[:1] if p]; from autoudf._command import main; main()';
 
+const noPython: Message<'PYTHON_MISSING'> = ({ python }) =>
+  `Cannot start ${python}, which --spark needs. Install Python 3.10 or later, or name it in PYSPARK_PYTHON; then run: pip install "pyspark[sql]"`;
+
 /** Runs one job in a Spark driver of its own. */
 export async function launch(request: SparkRequest, warn: (warning: Warning) => void): Promise<void> {
   const python = process.env.PYSPARK_DRIVER_PYTHON || process.env.PYSPARK_PYTHON || 'python3';
@@ -50,13 +54,13 @@ export async function launch(request: SparkRequest, warn: (warning: Warning) => 
   // It stays open: the driver cancels the job when it closes, so no kill leaves a job running.
   input.on('error', () => {}).write(`${JSON.stringify(request)}\n`);
   const ended = once(driver, 'close').catch((cause: unknown) => {
-    const message = `Cannot start ${python}, which --spark needs. Install Python 3.10 or later, or name it in PYSPARK_PYTHON; then run: pip install "pyspark[sql]"`;
-    throw new AutoUdfError('PYTHON_MISSING', message, { cause });
+    throw autoUdfError('PYTHON_MISSING', { python, cause }, noPython);
   });
   const [[status, signal], failure] = await Promise.all([ended, follow(events, warn)]);
   if (failure) throw new AutoUdfError(failure.code, failure.message);
   if (status !== 0) {
-    throw new AutoUdfError('SPARK_FAILED', `The Spark driver ended with ${signal ?? `status ${status}`}.`);
+    const problem = `The Spark driver ended with ${signal ?? `status ${status}`}.`;
+    throw autoUdfError('SPARK_FAILED', { problem });
   }
 }
 

@@ -1,5 +1,5 @@
 import { stepLabel, type Plan } from '../bind/plan.js';
-import { bindError, type Finding } from '../bind/problems.js';
+import { findingsError, type Finding } from '../bind/problems.js';
 import { emptyBatch } from '../columns/null-column.js';
 import type { Warning } from '../errors/errors.js';
 import type { Derivation } from '../frame/derivation.js';
@@ -78,7 +78,7 @@ function checkDistributable({ steps }: Plan): void {
       fix: 'Declare one return type, such as (price: number): number, or set the returns option.',
     };
   });
-  if (findings.length > 0) throw bindError(findings);
+  if (findings.length > 0) throw findingsError(findings);
 }
 
 /** `getHours` and `toLocaleString` must not depend on which machine a row lands on. */

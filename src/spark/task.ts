@@ -2,9 +2,11 @@ import { Field } from 'apache-arrow';
 import type { Batch } from '../columns/batch.js';
 import { failedRowsWarning, FailureTally } from '../engine/failures.js';
 import { AutoUdfError, type Warning } from '../errors/errors.js';
+import { addPreface } from '../errors/from-facts.js';
+import { refuseIfStopped } from '../errors/strict.js';
 import type { Derivation } from '../frame/derivation.js';
 import type { DeriveOptions } from '../frame/derive-options.js';
-import { refuseWarning, Warner } from '../frame/warner.js';
+import { Warner } from '../frame/warner.js';
 import { receiveBatches, sendSchema } from './arrow-frames.js';
 import type { Channel } from './channel.js';
 import { printBatch, receiveRows } from './delimited.js';
@@ -37,7 +39,7 @@ export async function runTask(
       ? derivation.deriveAsync([batch], firstRow)
       : outputsOf(derivation, batch, firstRow));
     for (const rows of derivation.tally.take()) {
-      if (strict === 'all') refuseWarning(failedRowsWarning(rows));
+      refuseIfStopped(strict, failedRowsWarning(rows));
       failed.add(rows.formula, rows.count, () => place + rows.first);
     }
     if (job.write) channel.send('bytes', printBatch(result, job, false));
@@ -59,7 +61,7 @@ export async function runTask(
     try {
       await answer(batch, row, `${file}: `);
     } catch (error) {
-      if (error instanceof AutoUdfError) error.message = `${file}: ${error.message}`;
+      if (error instanceof AutoUdfError) addPreface(error, `${file}: `);
       throw error;
     }
     row += batch.length;

@@ -1,7 +1,7 @@
 import { columnsAdded, unnestedFields, type Formula } from '../bind/formulas.js';
 import { namedFormulas } from '../bind/order.js';
 import { Resolver } from '../bind/resolve.js';
-import { BindError } from '../errors/errors.js';
+import { bindError } from '../errors/from-facts.js';
 import { preview } from '../errors/preview.js';
 import type { Derivation } from '../frame/derivation.js';
 import type { Call } from './analyse/call-sites.js';
@@ -22,8 +22,8 @@ function finder<T extends Formula>(formulas: Iterable<T>): (name: string) => T |
   return (name) => {
     const [first, second] = byKey.get(folded(name)) ?? [];
     if (!second) return first;
-    const message = `SQL cannot tell the formulas ${preview(first.name)} and ${preview(second.name)} apart. Rename one.`;
-    throw new BindError('AMBIGUOUS_NAME', message);
+    const problem = `SQL cannot tell the formulas ${preview(first.name)} and ${preview(second.name)} apart. Rename one.`;
+    throw bindError('AMBIGUOUS_NAME', { problem });
   };
 }
 

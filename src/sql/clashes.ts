@@ -1,4 +1,4 @@
-import { BindError } from '../errors/errors.js';
+import { bindError, type Message } from '../errors/from-facts.js';
 import { preview } from '../errors/preview.js';
 import type { Catalog } from './catalog.js';
 import type { Database } from './duckdb/database.js';
@@ -27,6 +27,9 @@ async function isSyntax(database: Database, prefix: string, word: string): Promi
   return UNLISTED.includes(word) || call?.function_name !== word || call.schema === 'main';
 }
 
+const twoFunctions: Message<'NAME_CLASH'> = ({ name, formula, fix }) =>
+  `${name}(…) could be the UDF ${preview(formula)} or DuckDB's own ${name}.\n${fix}`;
+
 /** Throws if the query calls a name that is both a UDF's and DuckDB's, without saying which it means. */
 export async function refuseClashes(
   database: Database,
@@ -35,10 +38,7 @@ export async function refuseClashes(
   calls: readonly Call[],
 ) {
   const clash = (name: string, fix: string) =>
-    new BindError(
-      'NAME_CLASH',
-      `${name}(…) could be the UDF ${preview(catalog.callable(name)!.name)} or DuckDB's own ${name}.\n${fix}`,
-    );
+    bindError('NAME_CLASH', { name, formula: catalog.callable(name)!.name, fix }, twoFunctions);
   for (const [, prefix = '', word] of folded(query).matchAll(CALLED_WORD)) {
     if (catalog.callable(word) && (await isSyntax(database, prefix, word)))
       throw clash(word, "The word is part of DuckDB's syntax, so rename the UDF.");

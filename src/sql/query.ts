@@ -1,5 +1,6 @@
 import type { Batch } from '../columns/batch.js';
 import { AutoUdfError, usageError } from '../errors/errors.js';
+import { autoUdfError } from '../errors/from-facts.js';
 import { listNames, preview } from '../errors/preview.js';
 import { Derivation } from '../frame/derivation.js';
 import { Analysis } from './analyse/analysis.js';
@@ -15,7 +16,7 @@ import { defineCalls } from './compute/calls.js';
 import { Macros } from './compute/macros.js';
 import { defineSites } from './compute/define-sites.js';
 import { waysText, type Way } from './compute/ways.js';
-import { Database, SQL_FAILED } from './duckdb/database.js';
+import { Database } from './duckdb/database.js';
 import { parameterOf } from './duckdb/parameters.js';
 import { folded } from './identifiers.js';
 import { Reports } from './reports.js';
@@ -50,10 +51,16 @@ function noErrorColumn(): Error {
   );
 }
 
+const duckdbErrorIn = (error: unknown) =>
+  error instanceof AutoUdfError && error.code === 'SQL_FAILED'
+    ? (error.cause as Error | undefined)
+    : undefined;
+
 /** Adds what DuckDB cannot know to its message: that a missing column is a formula, or which tables there are. */
 function explained(error: unknown, { lookup, placement }: Analysis, { sources, job }: Request): unknown {
-  if (!(error instanceof AutoUdfError) || error.code !== SQL_FAILED) return error;
-  const [headline] = error.message.split('\n');
+  const cause = duckdbErrorIn(error);
+  if (!cause) return error;
+  const [headline] = cause.message.split('\n');
   const [, unbound] = [...lookup.unbound].find(([key]) => folded(headline).includes(`"${key}"`)) ?? [];
   if (unbound && headline.startsWith('Binder Error')) return unbound;
   const hint = /^Catalog Error: Table with|^Permission Error/.test(headline)
@@ -62,10 +69,10 @@ function explained(error: unknown, { lookup, placement }: Analysis, { sources, j
       ? `UDFs: ${listNames(job.formulas.map(({ name }) => name))}`
       : headline.includes('has side effects') &&
         'Compute it in a subquery or a WITH clause, and use the alias outside.';
-  if (hint) return new AutoUdfError(SQL_FAILED, `${headline}\n${hint}`, { cause: error.cause });
+  if (hint) return autoUdfError('SQL_FAILED', { cause, problem: `${headline}\n${hint}` });
   // The line that DuckDB quotes would be ours, and not one that the user wrote.
-  const message = error.message.replace(/\s*\nLINE \d+:[^]*/, '');
-  return placement.sites.length > 0 ? new AutoUdfError(SQL_FAILED, message, { cause: error.cause }) : error;
+  const problem = cause.message.replace(/\s*\nLINE \d+:[^]*/, '');
+  return placement.sites.length > 0 ? autoUdfError('SQL_FAILED', { cause, problem }) : error;
 }
 
 async function read(database: Database, query: string, catalog: Catalog) {
@@ -136,7 +143,7 @@ export async function* runQuery(request: Request, streams: boolean): AsyncGenera
       for await (const batch of database.results(sql, parameters, streams)) yield finish(batch);
     } catch (error) {
       // Our reader says what is wrong with a file, under the code that any other job would give.
-      if (error instanceof AutoUdfError && error.code === SQL_FAILED && READ_FAILURE.test(error.message))
+      if (READ_FAILURE.test(duckdbErrorIn(error)?.message ?? ''))
         for (const table of tables.values()) if ('check' in table) await table.check();
       throw explained(error, analysis, request);
     }

@@ -2,7 +2,7 @@ import { preview } from '../errors/preview.js';
 import { asDeclared, constantFits } from '../columns/declared.js';
 import { usageError } from '../errors/errors.js';
 import type { Refused } from '../errors/facts.js';
-import { bindError } from '../errors/from-facts.js';
+import { bindError, type Message } from '../errors/from-facts.js';
 import { isObject } from '../errors/option-rules.js';
 import { COLUMN_REFERENCE } from './args.js';
 import { definitionOf, type Definition } from './definition.js';
@@ -50,16 +50,16 @@ function warnOfIdleKeys({ args, record, fn }: Definition, params: readonly Param
   for (const [key, value] of entries) {
     if (value !== undefined && !names.has(looseName(key)))
       console.warn(
-        `autoudf: ${idleKeyMessage(
-          record?.name ?? fn.name,
-          key,
-          params.map(({ name }) => name),
-        )}`,
+        `autoudf: ${idleKeyMessage({ label: record?.name ?? fn.name, key, params: params.map(({ name }) => name) })}`,
       );
   }
 }
 
-export const idleKeyMessage = (label: string, key: string, params: readonly string[]): string =>
+export const idleKeyMessage: Message<'UNUSED_ARGUMENT', { params: readonly string[] }> = ({
+  label,
+  key,
+  params,
+}) =>
   `${label}: no parameter takes ${preview(key)}, which .with() gives it. Rename the key to one of its parameters (${params.join(', ')}), or leave it out.`;
 
 /** For a plain call of a copy made by `.with()`: its arguments fill whatever the call leaves out. */

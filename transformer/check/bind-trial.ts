@@ -2,10 +2,12 @@ import { Field } from 'apache-arrow';
 import { bind } from '../../src/bind/bind.js';
 import { collectFormulas, formulaOf, type Formula } from '../../src/bind/formulas.js';
 import { resolveNames, type BindOptions } from '../../src/bind/template.js';
+import { relisted, showArgument } from '../../src/bind/problems.js';
 import { typeText } from '../../src/columns/declared.js';
 import { SCALAR_TYPES } from '../../src/columns/families.js';
 import type { ValueType } from '../../src/columns/value-type.js';
 import { BindError, type Warning } from '../../src/errors/errors.js';
+import { asWarning } from '../../src/errors/from-facts.js';
 import { checkOptions } from '../../src/errors/option-rules.js';
 import { preview } from '../../src/errors/preview.js';
 import { DERIVE_OPTIONS, type DeriveOptions } from '../../src/frame/derive-options.js';
@@ -61,14 +63,12 @@ export function tryBinding(project: CheckedProgram, call: VerbCall, { columns, o
   const fields = columns.map(({ name, type }) => new Field(name, type, true));
   let [used, samples] = [standIns, [] as unknown[]];
   // A sample is no value of the user's, so a message shows the type in its place.
-  const reworded = ({ code, message }: Warning): Warning => ({
-    code,
-    message: standIns.constants.reduce(
-      (text, { key, type }, i) =>
-        text.replaceAll(`${key} = ${preview(samples[i])}`, () => `${key}: ${typeText(type)}`),
-      message,
-    ),
-  });
+  const showType = (key: string, value: unknown) => {
+    const constant = standIns.constants.find(
+      (each, i) => each.key === key && preview(samples[i]) === preview(value),
+    );
+    return constant ? `${key}: ${typeText(constant.type)}` : showArgument(key, value);
+  };
   try {
     checkOptions(call.verb, call.options, DERIVE_OPTIONS);
     let [args, formulas] = [standIns.args(call.args), formulasOf(call, standIns)];
@@ -97,9 +97,9 @@ export function tryBinding(project: CheckedProgram, call: VerbCall, { columns, o
       const object = Object.fromEntries(columns.map(({ name }) => [name, null]));
       evaluate(used.formulas(call.formulas) as object, object, args, { ...options, onWarning });
     }
-    return { standIns, warnings: warnings.map(reworded), outputs };
+    return { standIns, warnings, outputs };
   } catch (error) {
     if (!(error instanceof BindError)) throw error;
-    return { standIns, error: reworded(error), warnings: [] };
+    return { standIns, error: asWarning(relisted(error, { showArgument: showType })), warnings: [] };
   }
 }

@@ -1,5 +1,6 @@
 import type { Warning } from '../../src/errors/errors.js';
 import { escapeControls } from '../../src/errors/preview.js';
+import { stops } from '../../src/errors/strict.js';
 import { displayPath } from '../diagnostic.js';
 import type { CheckedCall } from './call-checker.js';
 
@@ -35,7 +36,9 @@ export function checkReport(
     };
     return [
       ...(error ? show('error', error) : []),
-      ...warnings.flatMap((warning) => show(strictAll ? 'error' : 'warning', warning)),
+      ...warnings.flatMap((warning) =>
+        show(stops(strictAll && 'all', warning) ? 'error' : 'warning', warning),
+      ),
       ...(skipped && !skips && !ignored
         ? show('error', {
             code: 'skipped',

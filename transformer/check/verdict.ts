@@ -1,5 +1,7 @@
+import { relisted } from '../../src/bind/problems.js';
 import { cellTypes } from '../../src/bind/check-types.js';
 import type { Warning } from '../../src/errors/errors.js';
+import { asWarning } from '../../src/errors/from-facts.js';
 import { looseName } from '../../src/udf/name-index.js';
 import { bindableParams, signatureOf } from '../../src/udf/signature.js';
 import { tryBinding, type Scenario, type Trial, type VerbCall } from './bind-trial.js';
@@ -18,8 +20,6 @@ export interface Verdict {
 
 /** Each doubles the scenarios. */
 const MAX_OPTIONAL = 8;
-/** The line of an error that would show a scenario's columns as if they were the table's. */
-const LISTED_COLUMNS = /^(?:Columns: |The input is empty).*\n/m;
 
 /** What a `.with()` cannot be cleared of by the call that later runs it. */
 const OWN_FAULTS = ['TYPE_MISMATCH', 'AMBIGUOUS_NAME'];
@@ -94,10 +94,11 @@ function judgeListed(project: CheckedProgram, call: VerbCall, likeliest: Trial):
   if (passed.length === 0) {
     if (!open) return likeliest;
     // The scenario with every column that could help has the fault that none of them mends.
-    const { code, message } = trials[2].error!;
+    const { code } = trials[2].error!;
     const isForLater = call.verb === 'with' ? !OWN_FAULTS.includes(code) : code === 'UNBOUND_PARAMETER';
     if (call.tableless && isForLater) return { warnings: [] };
-    return { warnings: [], error: { code, message: message.replace(LISTED_COLUMNS, '') } };
+    // The error would show a scenario's columns as if they were the table's.
+    return { warnings: [], error: asWarning(relisted(trials[2].error!, { columns: undefined })) };
   }
   // With every column there, what is left to doubt is the keys themselves.
   if (call.tableless) return { warnings: trials[2].warnings };

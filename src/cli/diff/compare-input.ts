@@ -1,7 +1,8 @@
 import { sliceBatch, type Batch } from '../../columns/batch.js';
 import { typeText } from '../../columns/declared.js';
 import type { ValueType } from '../../columns/value-type.js';
-import { DataError, usageError } from '../../errors/errors.js';
+import { usageError } from '../../errors/errors.js';
+import { dataError, type Message } from '../../errors/from-facts.js';
 import { preview } from '../../errors/preview.js';
 import type { Comparison } from '../../frame/diff/comparison.js';
 import { hasOwnTypes } from '../../io/choose-format.js';
@@ -55,6 +56,8 @@ export function compareInput(
   );
 }
 
+const changedMeanwhile: Message<'READ_FAILED'> = ({ file }) => `${file} changed while it was read.`;
+
 /**
  * The same rows as each version would read them. That is one batch for both, unless they declare
  * different types for a column of text: `00501` is another value as a number than as a string.
@@ -89,7 +92,7 @@ async function* pairsOf({ before, after }: Comparison, source: Source, place: Pl
       let done = 0;
       do {
         if (!rest || (rest.length === 0 && batch.length > 0)) rest = (await second.next()).value;
-        if (!rest) throw new DataError('READ_FAILED', `${source.input.name} changed while it was read.`);
+        if (!rest) throw dataError('READ_FAILED', { file: source.input.name }, changedMeanwhile);
         const length = Math.min(rest.length, batch.length - done);
         yield [sliceBatch(rest, 0, length), sliceBatch(batch, done, length)];
         rest = sliceBatch(rest, length, rest.length - length);

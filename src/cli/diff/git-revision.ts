@@ -11,7 +11,7 @@ import {
 import { dirname, join, parse, relative, sep } from 'node:path';
 import { SOURCE_FILE } from '../../../transformer/project/inputs.js';
 import { isInstalled } from '../../../transformer/project/own-package.js';
-import { AutoUdfError } from '../../errors/errors.js';
+import { autoUdfError, type Message } from '../../errors/from-facts.js';
 
 /** Nothing of the user's runs or is written to, and the whole tree counts. */
 const SETTINGS = [
@@ -29,6 +29,8 @@ const LARGE_BYTES = 1 << 20;
 
 const [SYMBOLIC_LINK, SUBMODULE] = ['120000', '160000'];
 
+const gitFailed: Message<'GIT_FAILED'> = ({ command, said }) => `git ${command} failed: ${said}`;
+
 /** Runs git in a folder, and gives its output. @param index A file to use in place of the repository's index. */
 export function git(folder: string, args: readonly string[], index?: string, input = ''): Promise<string> {
   // A hook sets these for its own folder.
@@ -37,9 +39,8 @@ export function git(folder: string, args: readonly string[], index?: string, inp
   return new Promise((resolve, reject) => {
     const child = execFile('git', all, { cwd: folder, env, maxBuffer: Infinity }, (cause, output, errors) => {
       if (!cause) return resolve(output);
-      reject(
-        new AutoUdfError('GIT_FAILED', `git ${args[0]} failed: ${errors.trim() || cause.message}`, { cause }),
-      );
+      const facts = { command: args[0], said: errors.trim() || cause.message, cause };
+      reject(autoUdfError('GIT_FAILED', facts, gitFailed));
     });
     child.stdin?.on('error', () => {}).end(input);
   });

@@ -3,7 +3,7 @@ import { isPlainObject } from '../../errors/preview.js';
 import { collectFormulas, formulaOf, type Formula } from '../../bind/formulas.js';
 import { stepLabel } from '../../bind/plan.js';
 import { slicesOf } from '../../columns/batch.js';
-import { BindError } from '../../errors/errors.js';
+import { bindError, type Message } from '../../errors/from-facts.js';
 import { checkOptions, isObject } from '../../errors/option-rules.js';
 import { definitionOf, type Args } from '../../udf/definition.js';
 import { DataFrame, type TableInput } from '../dataframe.js';
@@ -50,6 +50,9 @@ function formulasOf(source: object, name?: string): readonly Formula[] {
   return definitionOf(source) ? [formulaOf(source, name)] : collectFormulas(source);
 }
 
+const cannotWait: Message<'ASYNC_UDF'> = ({ formula }) =>
+  `diff cannot wait for ${formula}.\nUse autoudf diff, or leave the formula out with only.`;
+
 /**
  * Runs two versions of some formulas on one table, and says how their bindings and values differ.
  *
@@ -87,8 +90,7 @@ export function diff(
   );
   const awaited = steps.find(({ concurrency }) => concurrency);
   if (awaited) {
-    const fix = 'Use autoudf diff, or leave the formula out with only.';
-    throw new BindError('ASYNC_UDF', `diff cannot wait for ${stepLabel(awaited)}.\n${fix}`);
+    throw bindError('ASYNC_UDF', { formula: stepLabel(awaited) }, cannotWait);
   }
   const whole = steps.some(({ mode }) => mode === 'series');
   const parts = whole

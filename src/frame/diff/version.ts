@@ -4,6 +4,7 @@ import type { ColumnSource, Plan } from '../../bind/plan.js';
 import type { Batches } from '../../columns/batch.js';
 import type { OnFailure } from '../../engine/context.js';
 import { AutoUdfError } from '../../errors/errors.js';
+import { addPreface } from '../../errors/from-facts.js';
 import { Derivation } from '../derivation.js';
 import type { DeriveOptions } from '../derive-options.js';
 
@@ -34,10 +35,7 @@ export class Version extends Derivation {
     const failures: Map<number, string>[] = [];
     const note: OnFailure = (step, row, _, reason) => {
       const rows = (failures[step] ??= new Map());
-      rows.set(
-        row,
-        rows.size < MOST_REASONS ? reason().slice(this.binding.plan.steps[step].name.length + 2) : '',
-      );
+      rows.set(row, rows.size < MOST_REASONS ? reason() : '');
     };
     const onFailure = overrides.onError === 'throw' ? undefined : note;
     super(formulas, args, { ...options, ...overrides, errorColumn: undefined }, { ...settings, onFailure });
@@ -91,9 +89,7 @@ export class Version extends Derivation {
 
   /** Both versions have the same names and often the same file, so an error has to say whose it is. */
   #blame(error: unknown): never {
-    const whose = `In the ${this.side} formulas: `;
-    if (error instanceof AutoUdfError && !error.message.startsWith(whose))
-      error.message = whose + error.message;
+    if (error instanceof AutoUdfError) addPreface(error, `In the ${this.side} formulas: `);
     throw error;
   }
 }

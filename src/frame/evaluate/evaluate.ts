@@ -3,7 +3,7 @@ import { constantsOf } from '../../bind/bind.js';
 import { withConstantDoubts } from '../../bind/field-doubts.js';
 import { columnsAdded, type Formula } from '../../bind/formulas.js';
 import { stepLabel, type Input } from '../../bind/plan.js';
-import { bindError } from '../../bind/problems.js';
+import { findingsError } from '../../bind/problems.js';
 import { makeTemplate, type Template } from '../../bind/template.js';
 import { mentions } from '../../columns/value-type.js';
 import { usageError, type Warning } from '../../errors/errors.js';
@@ -91,12 +91,12 @@ function prepare(formulas: readonly Formula[], object: object, args: Args, choic
   const findings = template.plan.steps
     .filter(({ mode }) => mode === 'series')
     .map((step) => ({
-      code: 'NEEDS_WHOLE_COLUMN',
+      code: 'NEEDS_WHOLE_COLUMN' as const,
       label: stepLabel(step),
       text: 'it takes whole columns, and evaluate sees one object.',
       fix: 'Leave it out with only, and pass its value as an argument if other formulas need it.',
     }));
-  if (findings.length > 0) throw bindError(findings);
+  if (findings.length > 0) throw findingsError(findings);
   return { template, calls: callsOf(template.plan), shown: new Set() };
 }
 

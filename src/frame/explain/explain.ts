@@ -10,7 +10,8 @@ import { runPlan } from '../../engine/run-plan.js';
 import { expectedTypes, scheduleOf, type Schedule, type TypeOf } from '../../engine/schedule.js';
 import type { Stage, Task } from '../../engine/stages.js';
 import { explainEngines } from '../../engine/translate/explain-engines.js';
-import { BindError, usageError } from '../../errors/errors.js';
+import { usageError } from '../../errors/errors.js';
+import { asWarning, bindError, labelOf, type Message } from '../../errors/from-facts.js';
 import { checkOptions, type OptionRules } from '../../errors/option-rules.js';
 import { preview } from '../../errors/preview.js';
 import { definitionOf, type Args } from '../../udf/definition.js';
@@ -175,13 +176,15 @@ export function explainBinding(
   );
 }
 
+const cannotWait: Message<'ASYNC_UDF'> = ({ formula }) =>
+  `explain cannot wait for ${formula}.\nUse autoudf explain --row, or leave the formula out with only.`;
+
 export function explainBriefly(binding: Binding, trace?: Trace): BriefExplanation {
   const { steps, warnings } = binding.plan;
-  const unplaced = (message: string) =>
-    steps.reduce((text, step) => text.replaceAll(stepLabel(step), () => step.name), message);
+  const names = new Map<string | undefined, string>(steps.map((step) => [stepLabel(step), step.name]));
   return printable(
     steps.map((_, index) => explainStep(binding, index, trace)),
-    warnings.map(({ code, message }) => ({ code, message: unplaced(message) })),
+    warnings.map((warning) => asWarning(warning, { label: names.get(labelOf(warning)) ?? labelOf(warning) })),
   );
 }
 
@@ -235,11 +238,7 @@ export function explain(
   let trace: Trace | undefined;
   if (row !== undefined) {
     const awaited = binding.plan.steps.find(({ concurrency }) => concurrency);
-    if (awaited)
-      throw new BindError(
-        'ASYNC_UDF',
-        `explain cannot wait for ${stepLabel(awaited)}.\nUse autoudf explain --row, or leave the formula out with only.`,
-      );
+    if (awaited) throw bindError('ASYNC_UDF', { formula: stepLabel(awaited) }, cannotWait);
     const one = rowRun(binding, batches, row);
     trace = one.trace(runPlan(...one.run));
   }

@@ -37,8 +37,7 @@ export function rowRun({ plan, ...binding }: Binding, table: Batches, row: numbe
     series: SERIES_CODEC,
     firstRow: isWhole ? firstRow : row,
     into: new Map(),
-    onFailure: (step, failed, _, reason) =>
-      void (failed === row && errors.set(step, reason().slice(plan.steps[step].name.length + 2))),
+    onFailure: (step, failed, _, reason) => void (failed === row && errors.set(step, reason())),
   };
   const trace = (results: readonly (readonly Data[])[]): Trace => ({
     errors,

@@ -7,8 +7,12 @@ import type { Batch } from '../../columns/batch.js';
 import { convertLeaves, mapLeaves } from '../../columns/leaves.js';
 import { withType } from '../../columns/type-tree.js';
 import type { Warning } from '../../errors/errors.js';
+import { warningOf, type Message } from '../../errors/from-facts.js';
 import { preview } from '../../errors/preview.js';
 import { isInt96, isLeaf, type Column } from './schema.js';
+
+const nanosecondsDropped: Message<'NANOSECONDS_DROPPED'> = ({ file, column }) =>
+  `The column ${preview(column)} of ${file} has both nanoseconds and years outside 1677 to 2262, which no one type holds. It is read in microseconds.`;
 
 /** @param read Gives the whole column, as this field. */
 export async function withExactUnit(
@@ -49,8 +53,7 @@ export async function withExactUnit(
     await finer.return?.();
   }
   if (needed && !fits) {
-    const message = `The column ${preview(field.name)} of ${file} has both nanoseconds and years outside 1677 to 2262, which no one type holds. It is read in microseconds.`;
-    warn({ code: 'NANOSECONDS_DROPPED', message });
+    warn(warningOf('NANOSECONDS_DROPPED', { file, column: field.name }, nanosecondsDropped));
   }
   return needed && fits ? fine : field;
 }

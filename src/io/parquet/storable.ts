@@ -22,7 +22,7 @@ import { mapLeaves, withMarks } from '../../columns/leaves.js';
 import { isView } from '../../columns/offsets.js';
 import { take } from '../../columns/take.js';
 import { findType, mapType, retype, withType, withValues } from '../../columns/type-tree.js';
-import { DataError } from '../../errors/errors.js';
+import { dataError } from '../../errors/from-facts.js';
 import { INTERVAL_BYTES, intervalsToBytes } from './intervals.js';
 
 const DAY_MS = 86_400_000n;
@@ -61,12 +61,12 @@ function hasNoForm(type: DataType): boolean {
 /** The batch in types that Parquet can hold, or a refusal that names the column. */
 export function storable(batch: Batch, file: string): Batch {
   if (batch.fields.length === 0) {
-    throw new DataError('UNSUPPORTED_TYPE', `Cannot write ${file}: Parquet needs a column.`, { file });
+    throw dataError('UNSUPPORTED_TYPE', { file, problem: `Cannot write ${file}: Parquet needs a column.` });
   }
   const columns = batch.fields.map(({ name: column, type }, i) => {
     const refuse = (what: string): never => {
-      const message = `Cannot write ${file}: the column ${JSON.stringify(column)} holds ${what}, which Parquet cannot store. Leave it out, or write Arrow.`;
-      throw new DataError('UNSUPPORTED_TYPE', message, { file, column });
+      const problem = `Cannot write ${file}: the column ${JSON.stringify(column)} holds ${what}, which Parquet cannot store. Leave it out, or write Arrow.`;
+      throw dataError('UNSUPPORTED_TYPE', { file, column, problem });
     };
     const formless = findType(type, hasNoForm);
     if (formless) refuse(String(formless));

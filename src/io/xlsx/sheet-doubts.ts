@@ -76,7 +76,7 @@ export function sheetDoubts(reading: Reading, fields: readonly Field[]): Warning
     const { error, first = {} } = survey.columns[one.column] ?? {};
     const isUnexplained =
       DataType.isUtf8(fields[one.column - survey.left].type) &&
-      !told.some((warning) => factsOf(warning, 'COLUMN_KEPT_AS_TEXT')?.column === one.name);
+      !told.some((warning) => factsOf(warning, 'COLUMN_KEPT_AS_TEXT').column === one.name);
     const [otherRow, numberRow] = [first[KIND.text] ?? first[KIND.other], first[KIND.number]];
     if (isUnexplained && error) {
       const at = cellOf(reading, error.row, one);

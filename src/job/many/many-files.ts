@@ -2,7 +2,6 @@ import { isOrdered } from '../../columns/families.js';
 import { findType } from '../../columns/type-tree.js';
 import type { Warning } from '../../errors/errors.js';
 import { dataError, warningOf, type Message } from '../../errors/from-facts.js';
-import { listNames } from '../../errors/preview.js';
 import { refuseRepeats } from '../../frame/pick-columns.js';
 import { hasOwnTypes } from '../../io/choose-format.js';
 import type { FormatName, ReadOptions } from '../../io/file-options.js';

@@ -1,5 +1,7 @@
 import type { Formula } from '../../bind/formulas.js';
 import { BindError } from '../../errors/errors.js';
+import { bindError, joinedError } from '../../errors/from-facts.js';
+import { stopsStoredColumn } from '../../errors/strict.js';
 import { looseName } from '../../udf/name-index.js';
 import { folded, snakeCase } from '../identifiers.js';
 import type { Span } from '../syntax/query-text.js';
@@ -76,10 +78,7 @@ export class Lookup {
       return found;
     }
     if (obstacles.length > 0 && !this.unbound.has(folded(name)))
-      this.unbound.set(
-        folded(name),
-        new BindError(obstacles[0].code, obstacles.map(({ message }) => message).join('\n')),
-      );
+      this.unbound.set(folded(name), joinedError(obstacles));
     return undefined;
   }
 
@@ -150,9 +149,10 @@ export class Lookup {
     }
     // Otherwise a renamed parameter would turn a formula into a stale column without a word.
     if (count === 1) {
-      const message = `${name} is read as a stored column, since the formula does not bind. If that is meant, write ${column.relation?.alias ?? 'ALIAS'}.${name}.\n${bound.message}`;
-      if (this.meanings.binder.job.options.strict) throw new BindError('STORED_COLUMN', message);
-      this.meanings.binder.warn('STORED_COLUMN', message);
+      const problem = `${name} is read as a stored column, since the formula does not bind. If that is meant, write ${column.relation?.alias ?? 'ALIAS'}.${name}.\n${bound.message}`;
+      if (stopsStoredColumn(this.meanings.binder.job.options.strict))
+        throw bindError('STORED_COLUMN', { problem });
+      this.meanings.binder.warn('STORED_COLUMN', problem);
     }
     return { column: { name: column.name, from: [column] }, count };
   }

@@ -1,8 +1,9 @@
 import type { Formula } from '../../bind/formulas.js';
 import { BindError } from '../../errors/errors.js';
+import { addPostscript, bindError } from '../../errors/from-facts.js';
 import { preview } from '../../errors/preview.js';
+import { stopsStoredColumn } from '../../errors/strict.js';
 import { looseName } from '../../udf/name-index.js';
-import { SQL_FAILED } from '../duckdb/database.js';
 import { folded } from '../identifiers.js';
 import { leftOut } from './ambiguities.js';
 import { rowOf, type Column, type Relation, type Row, type Use } from './relations.js';
@@ -97,7 +98,7 @@ export class Meanings {
     for (const other of row.relations.filter((each) => each !== relation)) {
       const bound = this.#alone(formula, other);
       if (!(bound instanceof BindError) && bound.use.inputs.length > 0 && showsTable(bound))
-        throw this.#ambiguous(formula, [other, relation!]);
+        throw bindError('SQL_FAILED', { problem: ambiguity(formula, [other, relation!]) });
     }
   }
 
@@ -118,12 +119,10 @@ export class Meanings {
     const bound = this.unqualified(formula, row);
     if (bound instanceof BindError || readsIt(bound)) return bound;
     if (bound.relation && relation && !row.merged.has(key))
-      throw this.#ambiguous(
-        formula,
-        [bound.relation, relation],
-        this.binder.job.options.strict ? 'STORED_COLUMN' : SQL_FAILED,
-      );
-    return own ?? new BindError('UNBOUND_PARAMETER', `It is a column that a join made of two.`);
+      throw bindError(stopsStoredColumn(this.binder.job.options.strict) ? 'STORED_COLUMN' : 'SQL_FAILED', {
+        problem: ambiguity(formula, [bound.relation, relation]),
+      });
+    return own ?? bindError('UNBOUND_PARAMETER', { problem: `It is a column that a join made of two.` });
   }
 
   /** A join below may have put one table's column beside another's inputs. That does not make it the formula's. */
@@ -178,7 +177,8 @@ export class Meanings {
     } catch (error) {
       if (!(error instanceof BindError) || error.code !== 'AMBIGUOUS_NAME') throw error;
       const fix = `In SQL, choose the columns in a subquery first, or pass them in a call: ${formula.name}(…).`;
-      throw new BindError(error.code, `${error.message}\n${fix}`);
+      addPostscript(error, fix);
+      throw error;
     }
   }
 
@@ -188,20 +188,19 @@ export class Meanings {
       const joined = this.#joined(formula, row.columns, row);
       if (!(joined instanceof BindError)) return joined;
     }
-    const ambiguous = this.#ambiguous(
+    const problem = ambiguity(
       formula,
       homes.map(({ relation }) => relation!),
     );
     const [table, other] = homes.filter(showsTable);
-    if (!table || other) throw ambiguous;
+    if (!table || other) throw bindError('SQL_FAILED', { problem });
     if (table.use.inputs.length > 0)
-      this.binder.warn('AMBIGUOUS_NAME', `${ambiguous.message} It is read from ${placeOf(table.relation!)}.`);
+      this.binder.warn('AMBIGUOUS_NAME', `${problem} It is read from ${placeOf(table.relation!)}.`);
     return table;
   }
+}
 
-  #ambiguous({ name }: Formula, relations: readonly Relation[], code = SQL_FAILED): BindError {
-    const ways = relations.map(({ alias }) => `${alias ?? 'ALIAS'}.${name}`).join(' or ');
-    const places = relations.map(placeOf).join(' or ');
-    return new BindError(code, `Ambiguous name: ${name} could belong to ${places}. Write ${ways}.`);
-  }
+function ambiguity({ name }: Formula, relations: readonly Relation[]): string {
+  const ways = relations.map(({ alias }) => `${alias ?? 'ALIAS'}.${name}`).join(' or ');
+  return `Ambiguous name: ${name} could belong to ${relations.map(placeOf).join(' or ')}. Write ${ways}.`;
 }

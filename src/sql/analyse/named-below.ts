@@ -1,6 +1,6 @@
 /** What a query learns of the formulas that the queries below it name. */
 import { identityOf } from '../../bind/owned-cache.js';
-import { BindError } from '../../errors/errors.js';
+import { bindError } from '../../errors/from-facts.js';
 import { folded } from '../identifiers.js';
 import type { Column, Named, Relation, Select, Source } from './relations.js';
 import { isChanged, isExcluded, relationsOf } from './stars.js';
@@ -57,7 +57,7 @@ export function refuseStale({ columns, named = [] }: Source): void {
       origins.includes(column.origin) &&
       folded(column.name) === folded(name);
     if (!hides || !passes || !columns.some(isStale)) continue;
-    const message = `* would show the stored ${name}, since the formula cannot be carried up to it.\nSelect ${name} by name where the query uses it, or write * EXCLUDE (${name}).`;
-    throw new BindError('AMBIGUOUS_NAME', message);
+    const problem = `* would show the stored ${name}, since the formula cannot be carried up to it.\nSelect ${name} by name where the query uses it, or write * EXCLUDE (${name}).`;
+    throw bindError('AMBIGUOUS_NAME', { problem });
   }
 }

@@ -1,4 +1,5 @@
 import { BindError } from '../../errors/errors.js';
+import { bindError } from '../../errors/from-facts.js';
 import { preview } from '../../errors/preview.js';
 import { signatureOf } from '../../udf/signature.js';
 import { folded, quoted } from '../identifiers.js';
@@ -93,14 +94,12 @@ export class Placement {
     if (step) {
       const way = `Select ${step.name} in the SELECT that reads its table, and pass it on from there`;
       throw step.mode === 'series'
-        ? new BindError(
-            'SERIES_CALL',
-            `${step.name} needs the whole columns of one table, and here its inputs are joined, grouped or changed.\n${way}, or use a window function.`,
-          )
-        : new BindError(
-            'UNKNOWN_RETURN_TYPE',
-            `${step.name} reads columns that are joined, grouped or changed, so DuckDB must know the type of its result in advance.\nDeclare the return type, with the transformer on, or set the returns option.`,
-          );
+        ? bindError('SERIES_CALL', {
+            problem: `${step.name} needs the whole columns of one table, and here its inputs are joined, grouped or changed.\n${way}, or use a window function.`,
+          })
+        : bindError('UNKNOWN_RETURN_TYPE', {
+            problem: `${step.name} reads columns that are joined, grouped or changed, so DuckDB must know the type of its result in advance.\nDeclare the return type, with the transformer on, or set the returns option.`,
+          });
     }
     this.sites.push({ ...site, evaluations });
     return this.sites.at(-1)!;
@@ -185,6 +184,6 @@ function inSight(
     if (alias !== undefined && !shadows(alias)) return `${quoted(alias)}.${quoted(name)}`;
     if (isAlone && !shadows(name)) return quoted(name);
   }
-  const message = `${use.formula.name} reads the column ${preview(name)}, but where it stands that name means something else.\nGive each table an alias of its own, or select ${use.formula.name} in a subquery.`;
-  throw new BindError('AMBIGUOUS_NAME', message);
+  const problem = `${use.formula.name} reads the column ${preview(name)}, but where it stands that name means something else.\nGive each table an alias of its own, or select ${use.formula.name} in a subquery.`;
+  throw bindError('AMBIGUOUS_NAME', { problem });
 }

@@ -1,5 +1,7 @@
 /** Warnings and refusals for names that have one meaning by the rules, and may have another to a reader. */
+import { relisted } from '../../bind/problems.js';
 import { BindError } from '../../errors/errors.js';
+import { bindError } from '../../errors/from-facts.js';
 import { looseName, NameIndex } from '../../udf/name-index.js';
 import { folded } from '../identifiers.js';
 import type { Meanings } from './meanings.js';
@@ -44,9 +46,9 @@ export function doubtDefaults({ binder }: Meanings, use: Use, relations: readonl
   const defaults = defaultsOf(use);
   if (defaults.length === 0) return;
   const doubt = (isWrong: boolean, param: string, why: string) => {
-    const message = `${name} ${isWrong ? 'would take' : 'takes'} the default of ${param}, ${why}`;
-    if (isWrong) throw new BindError('AMBIGUOUS_NAME', message);
-    binder.warn('DEFAULT_BESIDE_COLUMN', message);
+    const problem = `${name} ${isWrong ? 'would take' : 'takes'} the default of ${param}, ${why}`;
+    if (isWrong) throw bindError('AMBIGUOUS_NAME', { problem });
+    binder.warn('DEFAULT_BESIDE_COLUMN', problem);
   };
   const isOwn = (origin?: Relation) => !!origin && use.inputs.some((input) => input.origin === origin);
   const isStored = ({ origin }: Column) => isOwn(origin) && origin!.source.kind === 'table';
@@ -99,8 +101,8 @@ export function doubtSight(meanings: Meanings, select: Select, reference: Refere
   if (!later) return;
   const fix = 'Join that table first, or move the condition to WHERE.';
   if (select.references.some((each) => !each.qualified && lostFrom(each.use, use))) {
-    const message = `${name} would have two values in one row, since ${later.name} is joined after the condition that names it.\n${fix}`;
-    throw new BindError('AMBIGUOUS_NAME', message);
+    const problem = `${name} would have two values in one row, since ${later.name} is joined after the condition that names it.\n${fix}`;
+    throw bindError('AMBIGUOUS_NAME', { problem });
   }
   warn(later.name, `that column is joined after the condition that names it. ${fix}`);
 }
@@ -137,13 +139,12 @@ export function besideUnnamed(error: BindError, relations: readonly Relation[]):
     'It cannot read columns whose names only DuckDB knows. List those in a subquery, each under its name.';
   if (unnamedIn(relations).length === 0) return error;
   // The binder's own advice is about a table that lacks the column.
-  const findings = error.message.split('\n').filter((line) => /^(Cannot bind|Columns: | {2})/.test(line));
-  return new BindError(error.code, [...findings, way].join('\n'));
+  return relisted(error, { fix: way });
 }
 
 /** A formula cannot hide a stored column that only DuckDB knows to be there. */
 export function refuseUnnamed(name: string, relations: readonly Relation[]): void {
   if (!unnamedIn(relations).some((column) => column.table && folded(column.name) === folded(name))) return;
-  const message = `${name} would be a stored column, and not the formula, if a pattern below passes that on. List the columns there, or use *.`;
-  throw new BindError('STORED_COLUMN', message);
+  const problem = `${name} would be a stored column, and not the formula, if a pattern below passes that on. List the columns there, or use *.`;
+  throw bindError('STORED_COLUMN', { problem });
 }

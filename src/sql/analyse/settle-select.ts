@@ -1,4 +1,5 @@
-import { BindError } from '../../errors/errors.js';
+import type { BindError } from '../../errors/errors.js';
+import { bindError, type Message } from '../../errors/from-facts.js';
 import { preview } from '../../errors/preview.js';
 import { folded } from '../identifiers.js';
 import { twoMeanings } from './ambiguities.js';
@@ -15,9 +16,11 @@ const outputNames = ({ node }: Select) =>
     (node.select_list ?? []).flatMap((item) => item.alias ?? item.column_names?.at(-1) ?? []).map(folded),
   );
 
+const misplaced: Message<'MISPLACED_FORMULA'> = ({ name, problem }) =>
+  `Cannot use ${name} here: ${problem}.\nSelect ${name} in a subquery or a WITH clause, and use that column.`;
+
 function refusal(name: string, problem: string): BindError {
-  const message = `Cannot use ${name} here: ${problem}.\nSelect ${name} in a subquery or a WITH clause, and use that column.`;
-  return new BindError('MISPLACED_FORMULA', message);
+  return bindError('MISPLACED_FORMULA', { name, problem }, misplaced);
 }
 
 const SEES_ALL = 'its SELECT takes columns by pattern, by position or as a row';
@@ -47,8 +50,8 @@ function checkNaturalJoins({ naturalJoins }: Select): void {
       relations.flatMap((relation) => [...relation.exposed.keys()]),
     );
     const key = exposed.find((each) => sides.every((side) => has(side, each)));
-    const message = `A NATURAL JOIN would also join on the formula ${preview(key)}. Name the columns with USING (…).`;
-    if (key) throw new BindError('AMBIGUOUS_NAME', message);
+    const problem = `A NATURAL JOIN would also join on the formula ${preview(key)}. Name the columns with USING (…).`;
+    if (key) throw bindError('AMBIGUOUS_NAME', { problem });
   }
 }
 
@@ -69,8 +72,8 @@ export function settle(select: Select, { placement, lookup }: Analysis, isFound:
     if (reference.implied && (!isShown || isOutOfReach())) continue;
     if (hides && select.storedUsed.has(hides)) throw twoMeanings(use.formula, hides);
     if (select.aliasesUsed.has(key)) {
-      const message = `${name} is both a formula and an alias in one SELECT, and a clause uses the name. Choose another alias.`;
-      throw new BindError('AMBIGUOUS_NAME', message);
+      const problem = `${name} is both a formula and an alias in one SELECT, and a clause uses the name. Choose another alias.`;
+      throw bindError('AMBIGUOUS_NAME', { problem });
     }
     if (isShown && (hides || !listed.has(key))) doubtReplaced(lookup.meanings, select, reference);
     doubtSight(lookup.meanings, select, reference);

@@ -2,9 +2,12 @@ import { Field, Null } from 'apache-arrow';
 import { bind, type Binding } from '../../bind/bind.js';
 import { columnsAdded } from '../../bind/formulas.js';
 import { columnSources, type Step } from '../../bind/plan.js';
+import { relisted } from '../../bind/problems.js';
 import { reachableUdfs } from '../../bind/reachable-udfs.js';
 import { paramNamesOf } from '../../bind/resolve.js';
 import { BindError } from '../../errors/errors.js';
+import type { CodeFor, Stated } from '../../errors/facts.js';
+import { bindError, warningOf } from '../../errors/from-facts.js';
 import { Derivation } from '../../frame/derivation.js';
 import type { Args } from '../../udf/definition.js';
 import { looseName, NameIndex } from '../../udf/name-index.js';
@@ -42,7 +45,7 @@ export function bindAt(
     return bind(formulas, fields, args, { ...settings, only: options.only, supplied: options.supplied });
   } catch (error) {
     if (!(error instanceof BindError)) throw error;
-    throw new BindError(error.code, error.message.replace(/\n|$/, () => ` to ${place}\n`).trimEnd());
+    throw relisted(error, { place });
   }
 }
 
@@ -104,8 +107,8 @@ export class Binder {
       const field = plan.steps.find(({ mode, name }) => mode === 'field' && isMade(name));
       if (field) {
         const [{ name }] = sourcesOf(field);
-        const message = `${formula.name} reads ${field.name}, which is both a column of ${place} and a field of ${name}.\nSelect all the fields of ${name} there, or none.`;
-        throw new BindError('AMBIGUOUS_NAME', message);
+        const problem = `${formula.name} reads ${field.name}, which is both a column of ${place} and a field of ${name}.\nSelect all the fields of ${name} there, or none.`;
+        throw bindError('AMBIGUOUS_NAME', { problem });
       }
       const read = new Set(
         plan.steps.flatMap(sourcesOf).map(({ kind, index }) => kind === 'column' && index),
@@ -139,7 +142,7 @@ export class Binder {
     return new Derivation(formulas, args, { only: [name], supplied: supplied === true || given }, settings);
   }
 
-  warn(code: string, message: string): void {
-    this.reports.warn({ code, message });
+  warn(code: CodeFor<Stated>, problem: string): void {
+    this.reports.warn(warningOf(code, { problem }));
   }
 }

@@ -4,7 +4,7 @@ import { columnSources, itemType, stepLabel, type Plan } from '../../bind/plan.j
 import { fittingType } from '../../columns/declared.js';
 import { typeName } from '../../columns/type-names.js';
 import type { Kind } from '../../columns/value-type.js';
-import { BindError } from '../../errors/errors.js';
+import { bindError } from '../../errors/from-facts.js';
 import { paramText } from '../../udf/param-text.js';
 
 const HOW_TO_WRITE: Partial<Record<Kind, string>> = {
@@ -30,8 +30,8 @@ export function checkArguments({ steps: [step] }: Plan, types: readonly DataType
       // A rest parameter also takes one list of all its values.
       if (!way || fittingType(wanted, type) || fittingType(param.type, type)) continue;
       const finding = `${paramText(param)}   does not fit argument ${index + 1}, which is ${typeName(type)}.`;
-      const message = `Cannot call ${stepLabel(step)}\n  ${finding}\nDuckDB casts nothing on the way in. ${way}.`;
-      throw new BindError('TYPE_MISMATCH', message);
+      const problem = `Cannot call ${stepLabel(step)}\n  ${finding}\nDuckDB casts nothing on the way in. ${way}.`;
+      throw bindError('TYPE_MISMATCH', { problem });
     }
   }
 }

@@ -3,7 +3,10 @@ import { bind, type Binding } from '../../bind/bind.js';
 import { col, colOrCols, isColumnReference } from '../../bind/col.js';
 import type { Formula } from '../../bind/formulas.js';
 import { stepLabel } from '../../bind/plan.js';
+import { argumentName } from '../../bind/problems.js';
 import { BindError } from '../../errors/errors.js';
+import type { CodeFor, Stated } from '../../errors/facts.js';
+import { bindError } from '../../errors/from-facts.js';
 import { preview } from '../../errors/preview.js';
 import { Derivation } from '../../frame/derivation.js';
 import { definitionOf } from '../../udf/definition.js';
@@ -12,20 +15,17 @@ import { paramText } from '../../udf/param-text.js';
 import { bindableParams, hasCode, signatureOf } from '../../udf/signature.js';
 import type { Call } from '../analyse/call-sites.js';
 import type { Catalog } from '../catalog.js';
-import { argumentName } from '../duckdb/scalar-function.js';
 import { folded, quoted } from '../identifiers.js';
 import { nodesIn } from '../syntax/syntax-tree.js';
 import { checkArguments } from './argument-types.js';
 import type { Macros } from './macros.js';
 import { Repeatability } from './repeatable.js';
 
-function refusal({ name, definition }: Formula, code: string, problem: string): BindError {
+function refusal({ name, definition }: Formula, code: CodeFor<Stated>, problem: string): BindError {
   const signature = signatureOf(definition);
   const params = bindableParams(signature.params).map(paramText).join(', ');
-  return new BindError(
-    code,
-    `Cannot call ${stepLabel({ name, signature })}, which takes (${params}): ${problem}`,
-  );
+  const head = `Cannot call ${stepLabel({ name, signature })}, which takes (${params})`;
+  return bindError(code, { problem: `${head}: ${problem}` });
 }
 
 /** The formula with its first parameters tied to the call's arguments. The rest take a constant or their default. */

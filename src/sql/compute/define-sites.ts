@@ -1,5 +1,5 @@
 import { Field, Null } from 'apache-arrow';
-import { BindError } from '../../errors/errors.js';
+import { bindError } from '../../errors/from-facts.js';
 import type { Analysis } from '../analyse/analysis.js';
 import type { Column, Site, Table } from '../analyse/relations.js';
 import { bindAt, isPure } from '../analyse/uses.js';
@@ -21,7 +21,7 @@ function defineMacros(macros: Macros, sites: readonly Site[], calls: Map<Site, s
   for (const site of sites.filter(({ table }) => !table)) {
     const { formula, inputs, job, plan } = site.use;
     const onTrial = impureSteps(site).some(({ name }) => counts.get(name)! > 1);
-    const message = `${formula.name} gave two results for the same row, and the query computes it in several places.\nSelect it once, in a subquery or a WITH clause, and use that column.`;
+    const problem = `${formula.name} gave two results for the same row, and the query computes it in several places.\nSelect it once, in a subquery or a WITH clause, and use that column.`;
     const mustRunOnce = impureSteps(site).length > 0 || macros.reports.tally !== undefined;
     calls.set(site, quoted(macros.database.privateName()));
     macros.add({
@@ -31,7 +31,7 @@ function defineMacros(macros: Macros, sites: readonly Site[], calls: Map<Site, s
       job,
       plan,
       volatile: !site.inPlace || (mustRunOnce && site.evaluations === 1),
-      trial: onTrial ? () => new BindError('IMPURE_UDF', message) : undefined,
+      trial: onTrial ? () => bindError('IMPURE_UDF', { problem }) : undefined,
       repeats: Infinity,
     });
   }

@@ -12,7 +12,8 @@ import type {
 import { Field, type DataType } from 'apache-arrow';
 import { emptyData } from '../../columns/arrow-table.js';
 import type { Batch, Batches } from '../../columns/batch.js';
-import { AutoUdfError, BindError } from '../../errors/errors.js';
+import { BindError } from '../../errors/errors.js';
+import { autoUdfError } from '../../errors/from-facts.js';
 import { distinctNames, literal } from '../identifiers.js';
 import { decoderOf } from './from-vectors.js';
 import { duck } from './load-duckdb.js';
@@ -27,8 +28,6 @@ const settings = () => ({
 
 /** Gives the value of `$name`. */
 export type Parameters = (name: string) => Value;
-
-export const SQL_FAILED = 'SQL_FAILED';
 
 /** A database in memory, for one query. DuckDB cannot forget a function, so none is shared. */
 export class Database {
@@ -167,14 +166,15 @@ export class Database {
   async #failLate(query: string, parameters?: Parameters): Promise<never> {
     if (this.#failures.length > 0 && !/\btry\b/i.test(query)) throw this.#failures.at(-1);
     await this.select(`EXPLAIN ANALYZE ${query}`, parameters);
-    throw new AutoUdfError(SQL_FAILED, 'DuckDB stopped before the end of the result, and gave no reason.');
+    const problem = 'DuckDB stopped before the end of the result, and gave no reason.';
+    throw autoUdfError('SQL_FAILED', { problem });
   }
 
   #fail(cause: Error): never {
     const ours = Number(/autoudf failure (\d+)/.exec(cause.message)?.[1]);
     throw ours in this.#failures
       ? this.#failures[ours]
-      : new AutoUdfError(SQL_FAILED, cause.message, { cause });
+      : autoUdfError('SQL_FAILED', { cause, problem: cause.message });
   }
 }
 

@@ -5,7 +5,8 @@ import { bitsWhere, isSet } from '../../columns/bitmap.js';
 import { listOf, mapOf, SCALAR_TYPES, structOf } from '../../columns/families.js';
 import { take } from '../../columns/take.js';
 import { fromValues } from '../../columns/values.js';
-import { DataError } from '../../errors/errors.js';
+import type { DataError } from '../../errors/errors.js';
+import { dataError } from '../../errors/from-facts.js';
 import { preview } from '../../errors/preview.js';
 import { duck } from './load-duckdb.js';
 import { intersect, peekBytes, readBytes, readMask, type Mask } from './vector-memory.js';
@@ -72,9 +73,9 @@ function eachValid(length: number, mask: Mask, visit: (i: number) => void): void
   for (let i = 0; i < length; i++) if (!mask || isSet(mask, i)) visit(i);
 }
 
-function unfit(column: string, problem: string): DataError {
-  const message = `${preview(column)} ${problem}. Cast it in the query, such as to VARCHAR.`;
-  return new DataError('UNSUPPORTED_TYPE', message, { column });
+function unfit(column: string, flaw: string): DataError {
+  const problem = `${preview(column)} ${flaw}. Cast it in the query, such as to VARCHAR.`;
+  return dataError('UNSUPPORTED_TYPE', { column, problem });
 }
 
 function decimalDecoder(logical: LogicalType): Decoder {

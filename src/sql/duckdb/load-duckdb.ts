@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import type * as Bindings from '@duckdb/node-bindings';
-import { AutoUdfError } from '../../errors/errors.js';
+import { autoUdfError, type Message } from '../../errors/from-facts.js';
 
 const PEER = '@duckdb/node-api';
 const OLDEST = '1.5.6';
@@ -20,11 +20,12 @@ function findPeer(places: readonly string[]): string {
       continue;
     }
   }
-  throw new AutoUdfError(
-    'DUCKDB_MISSING',
-    `SQL runs on DuckDB, which is not installed. Run: npm install ${PEER}`,
-  );
+  const problem = `SQL runs on DuckDB, which is not installed. Run: npm install ${PEER}`;
+  throw autoUdfError('DUCKDB_MISSING', { problem });
 }
+
+const tooOld: Message<'DUCKDB_TOO_OLD'> = ({ version, fix }) =>
+  `SQL needs DuckDB ${OLDEST} or later, not ${version}. ${fix}`;
 
 /** @param near Files of the user's project, which a globally installed command is not part of. */
 export function loadDuckDB(near: readonly string[] = []): void {
@@ -36,13 +37,12 @@ export function loadDuckDB(near: readonly string[] = []): void {
     loaded = createRequire(peer)('@duckdb/node-bindings');
   } catch (cause) {
     const reason = (cause as Error).message.split('\n')[0];
-    throw new AutoUdfError('DUCKDB_MISSING', `DuckDB is installed but does not load: ${reason}\n${fix}`, {
-      cause,
-    });
+    const problem = `DuckDB is installed but does not load: ${reason}\n${fix}`;
+    throw autoUdfError('DUCKDB_MISSING', { cause, problem });
   }
   // A peer range cannot say this: every release has a version like 1.5.6-r.1, which ranges skip as a prerelease.
   const version = loaded.library_version().replace(/^v/, '');
   if (version.localeCompare(OLDEST, 'en', { numeric: true }) < 0)
-    throw new AutoUdfError('DUCKDB_TOO_OLD', `SQL needs DuckDB ${OLDEST} or later, not ${version}. ${fix}`);
+    throw autoUdfError('DUCKDB_TOO_OLD', { version, fix }, tooOld);
   duck = loaded;
 }

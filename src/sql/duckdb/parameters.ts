@@ -1,6 +1,6 @@
 import type { Value } from '@duckdb/node-bindings';
 import { isDecimal, type Decimal } from '../../columns/exact-decimal.js';
-import { BindError } from '../../errors/errors.js';
+import { bindError } from '../../errors/from-facts.js';
 import { preview } from '../../errors/preview.js';
 import type { Args } from '../../udf/definition.js';
 import { NameIndex } from '../../udf/name-index.js';
@@ -55,17 +55,16 @@ export function parameterOf(args: Args, name: string): Value {
   const given = Object.entries(args).map(([name, value]: [string, unknown]) => ({ name, value }));
   const [found, other] = new NameIndex(given).find(name, ({ value }) => value !== undefined);
   if (!found) {
-    const message = `The query has the parameter $${name}, but no argument has that name. Write parameters as $name, and pass each in args or with --arg.`;
-    throw new BindError('UNBOUND_PARAMETER', message);
+    const problem = `The query has the parameter $${name}, but no argument has that name. Write parameters as $name, and pass each in args or with --arg.`;
+    throw bindError('UNBOUND_PARAMETER', { problem });
   }
   if (other)
-    throw new BindError(
-      'AMBIGUOUS_NAME',
-      `$${name} matches both ${preview(found.name)} and ${preview(other.name)}. Remove one.`,
-    );
+    throw bindError('AMBIGUOUS_NAME', {
+      problem: `$${name} matches both ${preview(found.name)} and ${preview(other.name)}. Remove one.`,
+    });
   const { value } = found;
   const converted = Array.isArray(value) ? listOf(value) : scalarOf(value, isWhole(value));
   if (converted) return converted;
-  const message = `$${name} cannot be ${preview(value)}. Pass a number, bigint, string, boolean, Date, Uint8Array or null, a list of one of those, or a Decimal of up to 38 digits.`;
-  throw new BindError('TYPE_MISMATCH', message);
+  const problem = `$${name} cannot be ${preview(value)}. Pass a number, bigint, string, boolean, Date, Uint8Array or null, a list of one of those, or a Decimal of up to 38 digits.`;
+  throw bindError('TYPE_MISMATCH', { problem });
 }

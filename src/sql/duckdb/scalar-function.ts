@@ -1,11 +1,12 @@
 import type { DataChunk } from '@duckdb/node-bindings';
 import { Field, type Data, type DataType } from 'apache-arrow';
 import type { Binding } from '../../bind/bind.js';
+import { argumentName } from '../../bind/problems.js';
 import type { Batch } from '../../columns/batch.js';
 import { isFloat64 } from '../../columns/families.js';
-import { FailureTally } from '../../engine/failures.js';
 import { runPlan } from '../../engine/run-plan.js';
 import { DataError, UdfError } from '../../errors/errors.js';
+import { setRow } from '../../errors/from-facts.js';
 import { SERIES_CODEC } from '../../frame/series/series.js';
 import { quoted } from '../identifiers.js';
 import type { Reports } from '../reports.js';
@@ -13,11 +14,6 @@ import type { Database } from './database.js';
 import { decoderOf, type Decoder } from './from-vectors.js';
 import { duck } from './load-duckdb.js';
 import { encoderOf } from './to-vectors.js';
-
-export const argumentName = (index: number): string => `argument #${index + 1}`;
-
-/** The engine takes the arguments of a call for columns. */
-const asArguments = (message: string) => message.replace(/the column "argument #(\d+)"/g, 'argument $1');
 
 export interface Scalar {
   /** For messages. */
@@ -92,25 +88,21 @@ export function runChunk(
   { tally, warn }: Pick<Reports, 'tally' | 'warn'>,
   rows?: ArrayLike<number>,
 ): Data {
-  const renumbered = (message: string) =>
-    asArguments(message).replace(/ on row (\d+)/, (_, row) => (rows ? ` on row ${rows[row]}` : ''));
-  const own = tally && new FailureTally();
+  const inTable = (error: DataError | UdfError) => {
+    if (error.row !== undefined) setRow(error, rows?.[error.row]);
+    return error;
+  };
+  const count = tally?.counting(binding.plan);
   try {
     const [[data]] = runPlan(binding, [chunk], {
       series: SERIES_CODEC,
       firstRow: 0,
-      warn: (warning) => warn({ ...warning, message: asArguments(warning.message) }),
-      onFailure: own?.counting(binding.plan),
+      warn,
+      onFailure: count && ((step, row, error, reason) => count(step, row, () => inTable(error()), reason)),
       into: reusedFor(binding, chunk.length),
     });
-    for (const { formula, count, first } of own?.take() ?? [])
-      tally!.add(formula, count, () => renumbered(first));
     return data;
   } catch (error) {
-    if (!(error instanceof UdfError || error instanceof DataError) || error.row === undefined) throw error;
-    const [message, row] = [renumbered(error.message), rows?.[error.row]];
-    if (error instanceof DataError) throw new DataError(error.code, message, { column: error.column, row });
-    const { formula, args, cause } = error;
-    throw new UdfError(error.code, message, { formula, args, row, ...('cause' in error && { cause }) });
+    throw error instanceof UdfError || error instanceof DataError ? inTable(error) : error;
   }
 }

@@ -16,7 +16,8 @@ import { bytesReader, isView, offsetsOf } from '../../columns/offsets.js';
 import { take } from '../../columns/take.js';
 import { typeName } from '../../columns/type-names.js';
 import { fromValues, toValues } from '../../columns/values.js';
-import { DataError } from '../../errors/errors.js';
+import type { DataError } from '../../errors/errors.js';
+import { dataError } from '../../errors/from-facts.js';
 import { preview } from '../../errors/preview.js';
 import { folded } from '../identifiers.js';
 import { decimalSize, decoderOf, SAME_LAYOUT } from './from-vectors.js';
@@ -49,9 +50,9 @@ function encoder(type: TypeName | LogicalType, fill: Fill): Encoder {
 const copySlots: Fill = (vector, { values, length }) =>
   writeBytes(vector, values, length * values.BYTES_PER_ELEMENT);
 
-function unfit(column: string, problem: string): DataError {
-  const message = `The column ${preview(column)} ${problem}. Convert it first, or leave it out of the query.`;
-  return new DataError('UNSUPPORTED_TYPE', message, { column });
+function unfit(column: string, flaw: string): DataError {
+  const problem = `The column ${preview(column)} ${flaw}. Convert it first, or leave it out of the query.`;
+  return dataError('UNSUPPORTED_TYPE', { column, problem });
 }
 
 /** Text and binary of any layout, with nothing in the null cells where that is what it takes to be UTF-8. */

@@ -1,6 +1,6 @@
 import { toValues } from '../../columns/values.js';
-import { AutoUdfError } from '../../errors/errors.js';
-import { SQL_FAILED, type Database } from '../duckdb/database.js';
+import { autoUdfError } from '../../errors/from-facts.js';
+import type { Database } from '../duckdb/database.js';
 import { duck } from '../duckdb/load-duckdb.js';
 import { readTree, type Node, type Parsed } from './syntax-tree.js';
 
@@ -30,10 +30,9 @@ export function automaticName(database: Database, expression: string): Promise<s
 export async function parse(database: Database, query: string): Promise<Node> {
   const { statements, error_type, error_message } = await tryParse(database, query);
   if (statements?.length === 1) return statements[0].node;
-  if (error_type === 'parser') throw new AutoUdfError(SQL_FAILED, `Parser Error: ${error_message}`);
+  if (error_type === 'parser')
+    throw autoUdfError('SQL_FAILED', { problem: `Parser Error: ${error_message}` });
   const pivot = /\bpivot\b/i.test(query) ? ' A PIVOT must list its values: ON year IN (2025, 2026).' : '';
-  throw new AutoUdfError(
-    SQL_FAILED,
-    `The query must be one SELECT statement. For several steps, use WITH.${pivot}`,
-  );
+  const problem = `The query must be one SELECT statement. For several steps, use WITH.${pivot}`;
+  throw autoUdfError('SQL_FAILED', { problem });
 }

@@ -1,4 +1,5 @@
-import { AutoUdfError } from '../../errors/errors.js';
+import type { AutoUdfError } from '../../errors/errors.js';
+import { autoUdfError, type Message } from '../../errors/from-facts.js';
 import { isObject } from '../../errors/option-rules.js';
 
 /** What we read of the tree that `json_serialize_sql` gives, in DuckDB 1's terms. Empty properties are left out. */
@@ -130,12 +131,11 @@ const REQUIRED: Readonly<Record<string, string>> = {
 /** The parts of a call. Its arguments, under any other name, would be lost without a word. */
 const CALL_PARTS = words('children filter order_bys qualified_name');
 
+const notKnown: Message<'UNKNOWN_SYNTAX'> = ({ what }) =>
+  `DuckDB's syntax tree has ${what}, which autoudf does not know. Update autoudf, or write that part of the query another way.`;
+
 export function unknownSyntax(what: string): AutoUdfError {
-  const fix = 'Update autoudf, or write that part of the query another way.';
-  return new AutoUdfError(
-    'UNKNOWN_SYNTAX',
-    `DuckDB's syntax tree has ${what}, which autoudf does not know. ${fix}`,
-  );
+  return autoUdfError('UNKNOWN_SYNTAX', { what }, notKnown);
 }
 
 type Loose = Record<string, unknown>;

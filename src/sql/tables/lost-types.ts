@@ -3,6 +3,7 @@ import { isOrdered } from '../../columns/families.js';
 import { EXTENSION, JSON_EXTENSION } from '../../columns/field-keys.js';
 import { leavesOf } from '../../columns/leaves.js';
 import type { Warning } from '../../errors/errors.js';
+import { warningOf } from '../../errors/from-facts.js';
 import { preview } from '../../errors/preview.js';
 import type { Column, Source } from '../analyse/relations.js';
 import { visibleOf } from '../analyse/set-operations.js';
@@ -23,7 +24,7 @@ function lossOf({ type, metadata }: Field): string | undefined {
 export function lostTypes(result: Source, stored: ReadonlyMap<Column, Stored>): Warning[] {
   return storedBehind(visibleOf(result), stored).flatMap(({ field }) => {
     const loss = [field, ...leavesOf(field)].map(lossOf).find(Boolean);
-    const message = `The column ${preview(field.name)} loses ${loss}. A result has DuckDB's types: cast the column in the query, or keep it as it is with derive or autoudf run.`;
-    return loss ? { code: 'METADATA_LOST', message } : [];
+    const problem = `The column ${preview(field.name)} loses ${loss}. A result has DuckDB's types: cast the column in the query, or keep it as it is with derive or autoudf run.`;
+    return loss ? warningOf('METADATA_LOST', { problem }) : [];
   });
 }

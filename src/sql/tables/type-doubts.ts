@@ -3,6 +3,7 @@ import type { Data } from 'apache-arrow';
 import { familyOf, isFloat64, isInt64 } from '../../columns/families.js';
 import { toValues } from '../../columns/values.js';
 import type { Warning } from '../../errors/errors.js';
+import { warningOf } from '../../errors/from-facts.js';
 import { preview } from '../../errors/preview.js';
 import type { Analysis } from '../analyse/analysis.js';
 import { reachable, type Column } from '../analyse/relations.js';
@@ -50,7 +51,7 @@ function holdsDigits({ field, chunks = [], isDeclared }: Stored): boolean {
   return lengths.size > 1;
 }
 
-const doubt = (message: string): Warning => ({ code: 'INFERRED_TYPE', message });
+const doubt = (message: string): Warning => warningOf('INFERRED_TYPE', { problem: message });
 
 export function typeDoubts(
   tree: Node,
