@@ -22,7 +22,13 @@ const displaces = ({
   column,
 }: Facts['COLUMN_DISPLACED'] & OfParam & { column: string }) =>
   `${label}: ${param} takes ${source}, and not ${column}. Pass ${name} as a key of that very name if this is meant, and rename the other if not.`;
-const unmarked: Message<'UNMARKED_FUNCTION'> = ({ label, param, source, name, className }) =>
+const unmarked: Message<'UNMARKED_FUNCTION', OfParam & { source: string; className?: string }> = ({
+  label,
+  param,
+  source,
+  names: [name],
+  className,
+}) =>
   className === undefined
     ? `${label}: ${param} takes ${source}, while the function ${name} beside it is not a UDF, and is left out. If it is a formula, mark it: with @udf, or with udf() outside any wrapper.`
     : `${label}: ${param} takes ${source}, while ${className}.${name} is left out, since it needs an instance. ${instanceFix(className)}`;
@@ -73,7 +79,11 @@ const leftOut: Doubt = ({ resolver }, node, { param, argument, from, columns, ro
   if (name === undefined || role || argument || node.supplants || columns[0]?.kind === 'formula')
     return undefined;
   const source = from === 'default' ? 'its default' : mention(columns[0]);
-  return warningOf('UNMARKED_FUNCTION', { ...paramFacts(node, param), source, name, className }, unmarked);
+  return warningOf(
+    'UNMARKED_FUNCTION',
+    { ...paramFacts(node, param), source, names: [name], className },
+    unmarked,
+  );
 };
 
 /** Warnings about the sources that parameters did get. */

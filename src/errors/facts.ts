@@ -81,7 +81,7 @@ export interface Facts {
   UNUSED_FIELD: OfFormula & { param: string; source: string; field: string; key: string };
   FOLDER_NOT_READ: OfParam & { folder: string; pass: string };
   NESTED_FIELD: BesideSource & { fix: string };
-  UNMARKED_FUNCTION: BesideSource & { className?: string };
+  UNMARKED_FUNCTION: { names: readonly string[] };
   LOOSE_MATCH: BesideSource;
   COLUMN_DISPLACED: OfFormula & { name: string; source: string };
   UNTYPED_TEXT: Untyped;

@@ -1,5 +1,6 @@
 import { columnsAdded } from '../../bind/formulas.js';
 import { countRows } from '../../columns/batch.js';
+import { warningOf } from '../../errors/from-facts.js';
 import { listNames } from '../../errors/preview.js';
 import type { AnyFunction } from '../../udf/definition.js';
 import type { Derivation } from '../derivation.js';
@@ -90,8 +91,8 @@ export class Comparison {
     if (untested.length > 0) {
       const why =
         this.rows === 0 ? 'The input has no rows' : 'Every row has a null for a parameter that takes none';
-      const message = `${listNames(untested)} ran on no row, so a change there would not show. ${why}. Compare on other data.`;
-      new Warner(this.after.options).warn({ code: 'NO_FORMULAS', message });
+      const problem = `${listNames(untested)} ran on no row, so a change there would not show. ${why}. Compare on other data.`;
+      new Warner(this.after.options).warn(warningOf('NO_FORMULAS', { problem }));
     }
     const same = formulas.every(({ output, status }) => !output || status === 'same');
     const data = {
