@@ -1,13 +1,14 @@
+import { evaluate, explain } from 'autoudf';
 import { read } from 'autoudf/io';
 import { sql } from 'autoudf/sql';
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { collectFormulas } from '../../src/bind/formulas.js';
 import { compileFormulas, importFormulas } from '../../transformer/formulas-file.js';
 import { rowsOf, waysOf } from '../sql/harness.js';
-import { ROOT } from '../support/folder.js';
+import { project, ROOT } from '../support/project.js';
 import { python } from './python.js';
 
 const MODEL = join(ROOT, 'test/models/tax');
@@ -106,4 +107,88 @@ test('a condition and groups on formulas give what derive does', async () => {
   const expected = await rowsOf(query, { tables: { records: derived } });
   expect(expected.length).toBeGreaterThan(1);
   expect(await rowsOf(query, options)).toEqual(expected);
+});
+
+test('one pass runs in kernels, whole', async () => {
+  const { before, columns, lawFor, liability } = await loadModel();
+  const law = lawFor(2026);
+  const records = await read(dataFile('in2026.parquet'));
+  const { formulas } = explain({ ...before(law), ...liability }, records, {
+    law,
+    ...columns,
+    itemizes: true,
+  });
+  expect(formulas.map(({ path }) => path)).toEqual(Array(54).fill('simd'));
+});
+
+describe('as one list, with the choice to itemize inside it', () => {
+  const WHOLE = join(MODEL, 'whole.ts');
+  const load = async (year: number) => {
+    const { columns, lawFor } = await loadModel();
+    const { default: model } = (await importFormulas(await compileFormulas(WHOLE))) as any;
+    return { model, args: { law: lawFor(year), ...columns } };
+  };
+  /** A folder with each year's arguments as a module. */
+  const withArgs = () =>
+    project(
+      Object.fromEntries(
+        YEARS.map((year) => [
+          `${year}.ts`,
+          `import { columns } from ${JSON.stringify(join(MODEL, 'columns.js'))};
+           import { lawFor } from ${JSON.stringify(join(MODEL, 'law.js'))};
+           export default { law: lawFor(${year}), ...columns };`,
+        ]),
+      ),
+    );
+
+  test.each(YEARS)('the command gives the tax of %i', async (year) => {
+    const p = withArgs();
+    const flags = ['--args', `${year}.ts`, '--strict-all', '-o', 'out.parquet'];
+    expect(p.autoudf(['run', WHOLE, dataFile(`in${year}.parquet`), ...flags])).toMatchObject({ status: 0 });
+    await expectTaxOf(year, await read(p.path('out.parquet')));
+  });
+
+  test('so does SQL', async () => {
+    const { model, args } = await load(2021);
+    const options = { tables: { records: dataFile('in2021.parquet') }, udfs: model, args };
+    const query = `SELECT ${Object.keys(PAIRS)} FROM records`;
+    expect(await waysOf(query, options)).toMatch(/^DuckDB( expression)+$/);
+    await expectTaxOf(2021, await sql(query, options));
+  });
+
+  test('so does evaluate, on the first filers', async () => {
+    const { model, args } = await load(2017);
+    const filers = (await read(dataFile('in2017.parquet'))).head(3000).toRows();
+    const expected = (await read(dataFile('out2017.parquet'), { columns: ['c05800'] })).head(3000).toRows();
+    const rows = filers.map((filer) => evaluate(model, filer, args) as any);
+    expect(rows.map((row) => row.taxBeforeCredits)).toEqual(
+      expected.map(({ c05800 }) => expect.closeTo(c05800 as number, 2)),
+    );
+    expect(new Set(rows.map((row) => row.itemizes))).toEqual(new Set([true, false]));
+  });
+
+  test("diff between two years' law gives each year's total on that year's records", async () => {
+    const p = withArgs();
+    const flags = ['--args', '2026.ts', '--against-args', '2017.ts', '--only', 'taxBeforeCredits', '--json'];
+    for (const [year, side] of [
+      [2017, 'before'],
+      [2026, 'after'],
+    ] as const) {
+      const report = JSON.parse(p.autoudf(['diff', WHOLE, dataFile(`in${year}.parquet`), ...flags]).stdout);
+      const { total, status } = report.formulas.find(({ name }) => name === 'taxBeforeCredits');
+      const expected = (await read(dataFile(`out${year}.parquet`), { columns: ['c05800'] })).column('c05800');
+      expect(status).toBe('changed');
+      expect(total[side]).toBeCloseTo(expected.sum() as number, 1);
+    }
+  });
+
+  test('its messages are short', async () => {
+    const { model, args } = await load(2026);
+    const records = (await read(dataFile('in2026.parquet'))).head(1);
+    const law = { ...args.law, niit: { ...args.law.niit, rate: '0.038' } };
+    expect(() => records.derive(model, { ...args, law: undefined })).toThrow(/^(?=.*law: Law ).{0,2000}$/s);
+    expect(() => records.derive(model, { ...args, law })).toThrow(
+      /^(?=.*law\.niit\.rate is "0\.038").{0,2000}$/s,
+    );
+  });
 });

@@ -172,3 +172,16 @@ describe('a model', () => {
     expect(page.match(/<a class=.*?>/g)).toEqual(['<a class="changed" href="#formula-249">']);
   });
 });
+
+test('a changed argument that a method reads from this gets a warning', () => {
+  class Levy {
+    constructor(readonly rate: number) {}
+    @udf levy(wages: number) {
+      return wages * this.rate;
+    }
+  }
+  const both = [new Levy(0.1), { fee: udf((wages: number, rate: number) => wages * rate) }];
+  const options = { beforeArgs: { rate: 0.1 }, strict: 'all' } as const;
+  expect(() => diff(both, both, [{ wages: 10 }], { rate: 0.2 }, options)).toThrow(/levy .* reads this.rate/);
+  expect(diff(both, both, [{ wages: 10 }], { rate: 0.1 }, options).same).toBe(true);
+});

@@ -7,7 +7,7 @@ import sys
 
 import pyarrow as pa
 import pyarrow.parquet as pq
-from harness import COMMAND, FIXTURES, SETTINGS, descendants, processes, stalled_pid, wait_for
+from harness import COMMAND, FIXTURES, ROOT, SETTINGS, descendants, processes, stalled_pid, wait_for
 
 CONF = [word for key, value in SETTINGS.items() for word in ("--conf", f"{key}={value}")]
 
@@ -75,3 +75,15 @@ def test_what_to_install(tmp_path):
         )
         assert done.returncode == 1
         assert advice in done.stderr and "Traceback" not in done.stderr
+
+
+def test_a_list_with_what_ifs_takes_its_arguments_from_a_file(tmp_path):
+    sample = ROOT / "samples/tax"
+    places = [sample / "model.ts", sample / "filers.csv", "--args", sample / "law-2025.json"]
+    flags = ["--only", "tax,itemizes", "-o", tmp_path / "out.parquet", "--spark", "local[1]", *CONF]
+    done = subprocess.run([*COMMAND, "run", *map(str, places + flags)], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    result = pq.read_table(tmp_path / "out.parquet").sort_by("id")
+    # The second filer deducts 9,000 - 4,600 + 15,000, and pays 4,000 + 30% of 32,600.
+    assert result["tax"].to_pylist() == [1800, 13780, 1600, 23200]
+    assert result["itemizes"].to_pylist() == [False, True, False, True]

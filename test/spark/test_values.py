@@ -1,6 +1,7 @@
 """Spark gives the values of the local engine."""
 
 import datetime as dt
+import json
 import math
 import sys
 from collections import Counter
@@ -204,3 +205,11 @@ def test_only_the_columns_that_are_read_go_to_node(spark):
     frame = spark.range(0, 20, 1, 1).withColumn("ballast", f.repeat(f.lit("x"), 5_000_000))
     result = frame.transform(autoudf.derive(FIXTURES / "faults.ts", only=["bytesRead"]))
     assert 0 < result.agg(f.max("bytesRead")).first()[0] < 20_000_000
+
+
+def test_a_supplied_column_stands_in_for_its_formula_under_what_ifs(spark):
+    sample = SALES.parent / "tax"
+    args = json.loads((sample / "law-2025.json").read_text())
+    filers = spark.sql("VALUES ('single', 92000, 9000, 15000) AS filers(status, income, medical, gifts)")
+    step = autoudf.derive(sample / "model.ts", args=args, supplied=["income"], only=["tax", "taxIfStandard"])
+    assert filers.transform(step).select("tax", "taxIfStandard").first() == (13780, 16000)

@@ -1,15 +1,17 @@
 import { columnsAdded } from '../../bind/formulas.js';
+import { stepLabel } from '../../bind/plan.js';
 import { countRows } from '../../columns/batch.js';
 import { warningOf } from '../../errors/from-facts.js';
 import { listNames } from '../../errors/preview.js';
 import type { AnyFunction } from '../../udf/definition.js';
+import { fieldsReadBy } from '../../udf/methods.js';
 import type { Derivation } from '../derivation.js';
 import { INSPECT } from '../print.js';
 import { Warner } from '../warner.js';
 import type { ArgumentDiff, Diff } from './diff-report.js';
 import { diffText } from './diff-text.js';
 import { FormulaPair } from './formula-pair.js';
-import { sidesOf } from './formula-side.js';
+import { sidesOf, type FormulaSide } from './formula-side.js';
 import { Constants } from './leaves.js';
 import { parameterChanges } from './parameter-changes.js';
 import { Version, type Trace } from './version.js';
@@ -36,6 +38,8 @@ export class Comparison {
   readonly #arguments?: readonly ArgumentDiff[];
   /** The old functions that are known to be the new ones too. */
   readonly #unedited: ReadonlySet<AnyFunction>;
+  /** The changed arguments that a field of `this` was warned of for. */
+  readonly #keptFields = new Set<string>();
   #pairs?: readonly FormulaPair[];
 
   constructor(
@@ -80,8 +84,26 @@ export class Comparison {
         !!a &&
         (this.#unedited.has(a.callee.fn) ||
           (a.callee.fn === b?.callee.fn && a.callee.self === b.callee.self));
+      if (isOneCode && b && !b.step.within) this.#warnOfFields(b, changed);
       return new FormulaPair(name, a, b, parameters, isOneCode);
     });
+  }
+
+  /** `new Deductions(law)` keeps its law on both sides, while the other formulas get two. */
+  #warnOfFields({ step, callee }: FormulaSide, changed: ReadonlySet<string>): void {
+    const isKept = (field: string) =>
+      changed.has(field) && !step.inputs.some(({ param }) => param.name === field);
+    const key = fieldsReadBy(callee.fn).find(isKept);
+    if (key === undefined || this.#keptFields.has(key)) return;
+    this.#keptFields.add(key);
+    new Warner(this.after.options).warn(
+      warningOf(
+        'UNUSED_ARGUMENT',
+        { label: stepLabel(step), key },
+        ({ label, key }) =>
+          `The argument ${key} changed, but ${label} reads this.${key}, which is the same on both sides. Make ${key} a parameter of the methods that should follow it.`,
+      ),
+    );
   }
 
   finish(): Diff {
