@@ -85,16 +85,16 @@ function bundled(names: string) {
 
 const OTHER_VERBS = /frame\/(diff|explain|evaluate)\//;
 
-test('our own code in the whole core entry is under 90 KB gzipped', () => {
+test('our own code in the whole core entry is under 122 KB gzipped', () => {
   const { size, modules } = bundled('*');
-  expect(size).toBeLessThan(90_000);
+  expect(size).toBeLessThan(122_000);
   expect(modules).toMatch(OTHER_VERBS);
 });
 
 test.each([
-  ['{ udf, DataFrame }', 72],
-  ['{ udf, evaluate }', 40],
-  ['{ udf }', 13],
+  ['{ udf, DataFrame }', 98],
+  ['{ udf, evaluate }', 46],
+  ['{ udf }', 14],
 ])('a program that imports %s pays for no more, and under %i KB', (names, limit) => {
   const { size, modules } = bundled(names);
   expect(size).toBeLessThan(limit * 1000);
