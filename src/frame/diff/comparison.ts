@@ -12,7 +12,7 @@ import type { ArgumentDiff, Diff } from './diff-report.js';
 import { diffText } from './diff-text.js';
 import { FormulaPair } from './formula-pair.js';
 import { sidesOf, type FormulaSide } from './formula-side.js';
-import { Constants } from './leaves.js';
+import { Constants } from './changed-constants.js';
 import { parameterChanges } from './parameter-changes.js';
 import { Version, type Trace } from './version.js';
 

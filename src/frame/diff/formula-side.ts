@@ -18,7 +18,7 @@ import type { BriefFormula } from '../explain/explanation.js';
 import { Total } from './amounts.js';
 import { valueAt } from './cell-gaps.js';
 import type { Value } from './diff-report.js';
-import { codeOf, hasParts } from './leaves.js';
+import { codeOf, hasParts } from './changed-constants.js';
 import { LARGE, type Parameter } from './parameter-changes.js';
 import { withSources } from './with-sources.js';
 import type { Trace, Version } from './version.js';

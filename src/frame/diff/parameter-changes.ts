@@ -1,7 +1,7 @@
 import type { ColumnSource } from '../../bind/plan.js';
 import type { ExplainedSource } from '../explain/explanation.js';
 import type { ParameterDiff } from './diff-report.js';
-import { hasParts, type Constants } from './leaves.js';
+import { hasParts, type Constants } from './changed-constants.js';
 
 export interface Parameter {
   readonly name: string;
