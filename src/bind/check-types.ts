@@ -7,6 +7,7 @@ import { misfitPart } from '../columns/misfit-part.js';
 import { typeName } from '../columns/type-names.js';
 import { familyRules } from '../columns/type-rules.js';
 import type { ValueType } from '../columns/value-type.js';
+import { pathText } from '../errors/path-text.js';
 import { preview } from '../errors/preview.js';
 import { Unreadable } from '../udf/getters.js';
 import type { Param } from '../udf/signature.js';
@@ -129,13 +130,14 @@ function constantMisfit(
 ): Pick<Finding, 'text' | 'fix'> {
   const { path, type, value } = misfitPart(param.type, given);
   const isNumberText = typeof value === 'string' && value.trim() !== '' && !Number.isNaN(Number(value));
-  const text: Finding['text'] = path
-    ? `does not fit the argument ${argument}: ${argument}${path} is ${value === undefined ? 'missing' : preview(value)}, where ${typeText(type)} is declared.`
-    : (show) => `does not fit the argument ${show(argument, value)}.`;
+  const text: Finding['text'] =
+    path.length > 0
+      ? `does not fit the argument ${argument}: ${pathText([argument, ...path])} is ${value === undefined ? 'missing' : preview(value)}, where ${typeText(type)} is declared.`
+      : (show) => `does not fit the argument ${show(argument, value)}.`;
   const fix = (): string => {
     if (typeof given === 'string' && refusesText(param)) return textFix(param);
     if (isDecimal(value))
-      return `That is a Decimal. Declare ${param.name}${path} as one, or pass its toNumber().`;
+      return `That is a Decimal. Declare ${pathText([param.name, ...path])} as one, or pass its toNumber().`;
     if (isNumberText && type.kind === 'number') return 'Pass a number, not text.';
     if (typeof given === 'function')
       return 'To compute an argument for each row, wrap the function in udf().';

@@ -91,11 +91,15 @@ const doubted = new OwnedCache<Plan>();
 /** The plan with the same doubts about one call's constants, whose keys a cached plan does not know. */
 export function withConstantDoubts(plan: Plan, constants: readonly unknown[]): Plan {
   if (!constants.some((value) => isPlainObject(value) || Array.isArray(value))) return plan;
+  // All the readers of an argument would say the same.
+  const told = new Set<string>();
   const doubts = plan.steps.flatMap((step) =>
     step.inputs.flatMap(({ param, source, argument }) => {
       const value = source.kind === 'constant' && constants[source.index];
       const miss = missOf(plan.steps, param.type, value, ({ type }, _, given) => constantFits(type, given));
-      return miss ? doubt(step, param.name, `the argument ${preview(argument)}`, miss) : [];
+      if (!miss || told.has(`${argument} ${miss}`)) return [];
+      told.add(`${argument} ${miss}`);
+      return doubt(step, param.name, `the argument ${preview(argument)}`, miss);
     }),
   );
   if (doubts.length === 0) return plan;
@@ -103,4 +107,17 @@ export function withConstantDoubts(plan: Plan, constants: readonly unknown[]): P
     ...plan,
     warnings: [...plan.warnings, ...doubts],
   }));
+}
+
+/** In a changed copy of an object: a key that the original lacks, and the declared field that it is a slip for. */
+export function slipIn(declared: ValueType, changed: unknown, original: unknown): Miss | undefined {
+  if (declared.kind !== 'struct' || !isPlainObject(changed) || !isPlainObject(original)) return undefined;
+  const isNew = (key: string) => !(key in original) && !declared.fields.some(({ name }) => name === key);
+  const added = Object.keys(changed).filter(isNew);
+  for (const { name, type } of declared.fields) {
+    const key = added.find((each) => isAlike(name, each));
+    const slip: Miss | undefined = key ? [name, key] : slipIn(type, changed[name], original[name]);
+    if (slip) return slip;
+  }
+  return undefined;
 }

@@ -6,6 +6,7 @@ import { definitionOf, type AnyFunction, type Definition } from '../udf/definiti
 import { hasMarks, markedMethods, needingInstance, type Formula, type LeftOut } from '../udf/methods.js';
 import { looseName } from '../udf/name-index.js';
 import { resultFields } from '../udf/result-type.js';
+import { signatureOf } from '../udf/signature.js';
 import { unknownFormula } from './names.js';
 
 export type { Formula };
@@ -67,6 +68,10 @@ export function collectFormulas(source: unknown): readonly Formula[] {
   }
   if (isPlainObject(source)) {
     const entries = Object.entries(source);
+    if (isModel([source[0]]) && !isClassLike(source[0]))
+      throw bindError('NOT_A_UDF', {
+        problem: 'A list of parts was spread into an object. Put it in another list: [model, { extra }].',
+      });
     return distinct(
       entries.flatMap(([key, value]) => (isClassLike(value) ? membersOf(value) : memberOf(value, key))),
     );
@@ -76,6 +81,17 @@ export function collectFormulas(source: unknown): readonly Formula[] {
   return fields.length > 0 ? fields : refuseSource(source);
 }
 
+/** A parameter of a formula's own name reads the input column. With a default, it would miss the old formula in silence. */
+const wantsOld = (name: string, definition: Definition) =>
+  definition.whatIf?.name === name ||
+  (!definition.args.some((args) => name in args) &&
+    signatureOf(definition).params.some(
+      (param) => param.name === name && (param.optional || param.default !== undefined),
+    ));
+
+const readsReplaced: Message<'CYCLE'> = ({ names: [name] }) =>
+  `The override of ${name} cannot read the formula that it replaces by that name.\nHand it the old UDF: udf((old: number) => …).with({ old: ${name} }).`;
+
 function overridden({ of, overrides }: Override): readonly Formula[] {
   const formulas = collectFormulas(of);
   const names = new Set(formulas.flatMap((formula) => [formula.name, ...columnsAdded(formula)]));
@@ -83,6 +99,9 @@ function overridden({ of, overrides }: Override): readonly Formula[] {
   if (stray !== undefined) throw unknownFormula('override', stray, [...names]);
   const isReplaced = (name: string) => Object.hasOwn(overrides, name);
   const replacement = (name: string) => memberOf(overrides[name], name);
+  for (const { name, definition } of formulas)
+    if (isReplaced(name) && wantsOld(name, replacement(name).definition) && !wantsOld(name, definition))
+      throw bindError('CYCLE', { names: [name] }, readsReplaced);
   return distinct(
     formulas.flatMap((formula) => {
       const columns = columnsAdded(formula);

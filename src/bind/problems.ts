@@ -92,11 +92,12 @@ function findingOf(problem: Problem, resolver: Resolver, advice: Advice, fits: F
         column === undefined
           ? `${constant(param.name)} or ${passColumns(param.name, param.type.kind === 'list' ? ['A', 'B'] : ['COLUMN'])}`
           : passColumns(param.name, [column]);
-      const fix = `Rename the parameter${param.rest ? '' : ', give it a default,'} or pass ${pass}.${isWrapper(node) ? WRAPPER_FIX : ''}`;
+      const isOwnName = param.name === node.name;
+      const fix = `Rename the ${near[0]?.kind === 'argument' ? 'argument or the ' : ''}parameter${param.rest || isOwnName ? '' : ', give it a default,'} or pass ${pass}.${isWrapper(node) ? WRAPPER_FIX : ''}`;
       return {
         code: 'UNBOUND_PARAMETER',
         param,
-        text: `no argument, column or default.${didYouMean(near)}`,
+        text: `no argument, column or default.${isOwnName ? ' A formula that names itself reads the input column.' : ''}${didYouMean(near)}`,
         fix,
       };
     }

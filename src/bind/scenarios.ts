@@ -3,6 +3,7 @@ import { bindError, warningOf, type Message } from '../errors/from-facts.js';
 import { preview } from '../errors/preview.js';
 import { fieldsReadBy } from '../udf/methods.js';
 import type { NameIndex } from '../udf/name-index.js';
+import { slipIn } from './field-doubts.js';
 import { identityOf } from './owned-cache.js';
 import {
   paramNamesOf,
@@ -56,7 +57,9 @@ const doesNotReach: Message<'UNUSED_ARGUMENT', { reader: string; cause: string }
   reader,
   cause,
 }) =>
-  `${label}: the change of ${preview(key)} does not reach ${reader}, since ${cause}. Change ${reader} too, if it should follow.`;
+  `${label}: the change of ${preview(key)} does not reach ${reader}, since ${cause}. Change ${reader} itself, if it should follow.`;
+const changesNothing: Message<'UNUSED_FIELD'> = ({ label, param, field, key }) =>
+  `${label}: the change of ${param} adds a field ${preview(key)}, which is not declared. Spell it ${field} if that was meant.`;
 
 const needsItself: Message<'CYCLE', { path: string }> = ({ names, path }) =>
   `The what-if ${names[0]} needs itself: ${path}\nAdd to its changes the formula that reads it.`;
@@ -163,6 +166,11 @@ export class Scenarios {
   #replaced(node: Node, input: Resolved, change: Change): ChangedInput {
     const { key, scenario } = change;
     this.#reached.get(scenario.whatIf)!.add(key);
+    const [field, slip] = slipIn(input.param.type, key.value, input.argument?.value) ?? [];
+    if (field && slip) {
+      const facts = { label: scenario.whatIf.name, param: key.name, source: 'its change', field, key: slip };
+      this.#warnings.push(warningOf('UNUSED_FIELD', facts, changesNothing));
+    }
     const given = { ...this.resolver.changeOf(scenario.whatIf, key), param: input.param, role: input.role };
     if (given.from !== 'constant')
       return { change: '', ...this.#throughColumns(node, given, scenario.outer) };

@@ -6,10 +6,11 @@ import { looseName, NameIndex } from '../udf/name-index.js';
 import { standInFor } from '../udf/stand-in.js';
 import { OPTION } from './advice.js';
 import { isColumnReference } from './col.js';
+import { isNearMiss } from './names.js';
 import { namedFormulas } from './order.js';
 import { mention, nodeLabel } from './problems.js';
 import { paramNamesOf, type Node, type Supply } from './resolve.js';
-import type { ResolvedCall } from './resolved-call.js';
+import { usageOf, type ResolvedCall } from './resolved-call.js';
 
 /** The formulas whose values an argument or a column of their name may supply. `true` is for all that may. */
 export type Supplied = boolean | readonly string[];
@@ -53,6 +54,32 @@ export function suppliedColumnsDoubt({ nodes, advice }: ResolvedCall): Warning[]
   if (names.length === 0) return [];
   const problem = `These columns stand in for the formulas of their names, which do not run: ${listNames(names)}. If that is meant, list them: ${OPTION[advice]('supplied', names.slice(0, 3))}. If they are an earlier run's output, drop them.`;
   return [warningOf('STORED_COLUMN', { problem })];
+}
+
+const notSupplied: Message<'NEAR_MISS'> = ({ label, source, fix }) =>
+  `${label} is computed, since nothing supplies it, while ${source} goes unused. If that was meant, ${fix}.`;
+
+/** A listed formula runs, though a column or an argument misses its name only by a slip. */
+export function missedSupplies(call: ResolvedCall, supplied: readonly string[]): Warning[] {
+  const { resolver } = call;
+  const { used } = usageOf(call);
+  const unused = [...resolver.callScope.items, ...resolver.columns.items].filter(
+    (each) => each.kind !== 'formula' && !used.has(each),
+  );
+  return resolver.formulas.flatMap((node) => {
+    const { name, supplants, inputs } = node;
+    const near =
+      supplied.includes(name) && inputs && !supplants && unused.find((each) => isNearMiss(name, each.name));
+    if (!near) return [];
+    const facts = {
+      label: nodeLabel(node),
+      param: name,
+      name,
+      source: mention(near),
+      fix: `spell it ${name}`,
+    };
+    return warningOf('NEAR_MISS', facts, notSupplied);
+  });
 }
 
 const keptBeside: Message<'COLUMN_DISPLACED', { option: string }> = ({ label, name, source, option }) =>

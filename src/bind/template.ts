@@ -16,7 +16,13 @@ import type { CallArgument, ColumnSource, Input, Plan, Source, Step } from './pl
 import { problemsError, type Fits } from './problems.js';
 import { Resolver, type Argument, type Column, type Node, type Resolved } from './resolve.js';
 import { sourceDoubts } from './source-doubts.js';
-import { displacedFormulas, suppliedColumnsDoubt, supplying, type Supplied } from './supplied.js';
+import {
+  displacedFormulas,
+  missedSupplies,
+  suppliedColumnsDoubt,
+  supplying,
+  type Supplied,
+} from './supplied.js';
 import { refuseUnrunnable } from './unrunnable.js';
 
 export interface BindOptions {
@@ -119,6 +125,7 @@ export function makeTemplate(
   const doubts = [
     ...warnings,
     ...(options.supplied === true && !options.isOneObject ? suppliedColumnsDoubt(call) : []),
+    ...(typeof options.supplied === 'object' ? missedSupplies(call, options.supplied) : []),
     ...displacedFormulas(call, outputs),
     ...defaultDoubts(call),
     ...sourceDoubts(call),

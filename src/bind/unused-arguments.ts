@@ -19,6 +19,8 @@ const besideColumn: Unused<{ source: string }> = ({ key, label, param, name, sou
   `${label}: ${param} takes ${source}, ${noneUses(key)}. Rename the argument to ${name} if that was meant, or leave it out.`;
 const besideField: Unused<{ field: string }> = ({ key, field, ...of }) =>
   `${takesDefault(of)}, ${noneUses(key)}. If that was meant, pass it as the field ${field} of ${of.name}, or destructure ${of.name}.`;
+const besideWhole: Unused<unknown> = ({ key, label, name }) =>
+  `${label} takes ${name} whole, ${noneUses(key)}. An argument cannot set a part of another: pass a changed copy of ${name}.`;
 
 /** Warnings of arguments that no formula takes, where one may have been meant to. @param reported Those warned of already. */
 export function unusedArguments(
@@ -29,7 +31,8 @@ export function unusedArguments(
   const { nodes, resolver } = call;
   const unusedOfCall = resolver.callScope.items.flatMap((argument): Warning | [] => {
     if (reported.has(argument) || named.has(looseName(argument.name)) || used.has(argument)) return [];
-    const missed = missedOverride(call, argument) ?? missedField(call, argument);
+    const missed =
+      missedPath(call, argument) ?? missedOverride(call, argument) ?? missedField(call, argument);
     if (missed) return missed;
     const alike = defaulted.filter(({ param }) => couldTake(call, param, argument.value));
     if (alike.length === 0) return [];
@@ -39,6 +42,16 @@ export function unusedArguments(
     return warningOf('UNUSED_ARGUMENT', facts, besideDefault);
   });
   return [...unusedOfCall, ...nodes.flatMap((node) => idleKeys(node, reported))];
+}
+
+/** `law.rate` is one name, and no way into `law`. */
+function missedPath({ nodes }: ResolvedCall, { name: key }: Argument): Warning | undefined {
+  const whole = looseName(/^(.+?)[.[]/.exec(key)?.[1] ?? '');
+  for (const node of whole ? nodes : []) {
+    const input = node.inputs!.find(({ param }) => looseName(param.name) === whole);
+    if (input) return warningOf('UNUSED_ARGUMENT', { ...paramFacts(node, input.param), key }, besideWhole);
+  }
+  return undefined;
 }
 
 /** An argument that was to stand in for a column, but misses the parameter's name by a slip. */

@@ -80,7 +80,7 @@ type Udfs<Holder> = {
     Key in keyof Holder as Holder[Key] extends Unnesting ? never : Holder[Key] extends AnyUdf ? Key : never
   ]: Holder[Key] extends { readonly whatIf: infer Name } ? WhatIf<Name> : ResultOf<Holder[Key]>;
 } & Together<
-  { [Key in keyof Holder]: Holder[Key] extends Unnesting ? Fields<Holder[Key]> : never }[keyof Holder]
+  { [Key in keyof Holder]-?: Holder[Key] extends Unnesting ? Fields<Holder[Key]> : never }[keyof Holder]
 >;
 
 type Class = abstract new (...args: never[]) => unknown;

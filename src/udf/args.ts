@@ -40,3 +40,13 @@ export function snapshotOf(args: unknown): Args {
   const own = ownArgs(args);
   return own === args ? { ...own } : own;
 }
+
+/** The changes of a what-if. An argument that is `undefined` counts as left out, so here it would change nothing. */
+export function changesOf(changes: unknown): Args {
+  const own = snapshotOf(changes);
+  const [unset] = Object.entries(own).find(([, value]) => value === undefined) ?? [];
+  if (unset === undefined) return own;
+  throw usageError(
+    `The change of ${preview(unset)} is undefined. Write null for no value, or leave the key out.`,
+  );
+}

@@ -2,7 +2,7 @@ import { TYPE_NAMES, type TypeName } from '../columns/type-names.js';
 import { usageError } from '../errors/errors.js';
 import { checkOptions, isObject, isText, isTextList, type OptionRules } from '../errors/option-rules.js';
 import { preview } from '../errors/preview.js';
-import { snapshotOf } from './args.js';
+import { changesOf, snapshotOf } from './args.js';
 import { decorate, isDecoratorCall, type UdfDecorator } from './decorator.js';
 import {
   attachDefinition,
@@ -109,12 +109,20 @@ export function wrap(definition: Definition): AnyFunction {
     returns: { value: options.returns },
     whatIf: { value: definition.whatIf?.name },
     with: {
-      value: (args: Args) => wrap(define({ ...definition, args: [snapshotOf(args), ...definition.args] })),
+      value: (args: Args) => wrap(define(withArgs(definition, args))),
     },
     over: { value: (...given: Parameters<SeriesUdfMembers['over']>) => wrap(grouped(definition, ...given)) },
   });
   attachDefinition(marked, definition);
   return marked;
+}
+
+/** A what-if has no parameters of its own, so its arguments are further changes. */
+function withArgs(definition: Definition, args: Args): Definition {
+  const { whatIf } = definition;
+  return whatIf
+    ? { ...definition, whatIf: { ...whatIf, changes: { ...whatIf.changes, ...changesOf(args) } } }
+    : { ...definition, args: [snapshotOf(args), ...definition.args] };
 }
 
 function marker<Mode extends 'row' | 'series'>(mode: Mode): Marker<Mode> {

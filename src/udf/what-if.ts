@@ -1,7 +1,7 @@
 import { UNKNOWN } from '../columns/value-type.js';
 import { usageError } from '../errors/errors.js';
 import { preview } from '../errors/preview.js';
-import { snapshotOf } from './args.js';
+import { changesOf } from './args.js';
 import { define, type Args } from './definition.js';
 import { wrap, type Udf } from './udf.js';
 
@@ -30,7 +30,7 @@ export function whatIf<const Name extends string>(
       options: {},
       record,
       args: [],
-      whatIf: { name, changes: snapshotOf(changes) },
+      whatIf: { name, changes: changesOf(changes) },
     }),
   ) as never;
 }

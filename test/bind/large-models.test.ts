@@ -57,7 +57,7 @@ describe('on a model of 200 formulas', () => {
     ],
     [{ surtax: { rate: 1, threshold: { north: 1 } } }, 'law.surtax.threshold.south is missing'],
     [{ brackets: law.brackets.with(7, { upTo: null!, rate: 1 }) }, 'law.brackets[7].upTo is null'],
-    [{ credits: new Map([['child', 3]]) }, 'law.credits.get("child") is 3, where { north: number;'],
+    [{ credits: new Map([['child', 3]]) }, 'law.credits.child is 3, where { north: number;'],
     [{ towns: { 'New Town': true } }, 'law.towns["New Town"] is true'],
   ])('the part of an argument that does not fit is named: %#', (change, text) => {
     const message = messageOf(() => filers.derive(model, { law: { ...law, ...change } }));
@@ -137,7 +137,7 @@ describe('explain with no data', () => {
     const args = { costs: cols('rent', 'pay'), Discount: col('cut') };
     const { inputs } = explain(formulas, undefined, args, { only: ['fee'], supplied: ['net'] });
     expect(inputs.map(({ name, type }) => `${name}: ${type}`)).toEqual([
-      'net: number | null',
+      'net: number',
       'rent: number',
       'pay: number',
       'cut: number',

@@ -1,4 +1,4 @@
-import { col, DataFrame, Decimal, evaluate, explain, override, udf } from 'autoudf';
+import { col, DataFrame, Decimal, evaluate, explain, override, udf, whatIf } from 'autoudf';
 import { sql } from 'autoudf/sql';
 import { describe, expect, test, vi } from 'vitest';
 import { exportedFormulas } from '../../src/bind/formulas.js';
@@ -179,4 +179,22 @@ test('a class that needs an instance is named where a parameter misses one of it
       .derive([moduleOf({ total }), new Vat()], {}, ALL)
       .toRows(),
   ).toEqual([{ net: 1, total: 1.25, vat: 0.25 }]);
+});
+
+test('an override builds on the old formula only when it is handed that', () => {
+  const half = udf((old: number) => old / 2).with({ old: discount });
+  expect(evaluate(override(model, { discount: half }), { price: 100 }, {}, ALL).net).toBe(95);
+  for (const wrong of [udf((discount = 0) => discount / 2), whatIf('discount', { price: 1 })])
+    expect(() => override(model, { discount: wrong })).toThrow(failure('CYCLE', '.with({ old: discount })'));
+});
+
+test('a column that misses a supplied name by a slip gets a warning', () => {
+  const options = { supplied: ['discount'], strict: true };
+  expect(() => evaluate(model, { price: 100, discont: 0 }, {}, options)).toThrow(
+    failure('NEAR_MISS', '"discont"'),
+  );
+});
+
+test('a list that is spread into a record is told so', () => {
+  expect(() => orders.derive({ ...model })).toThrow(failure('NOT_A_UDF', 'was spread into an object'));
 });

@@ -228,3 +228,32 @@ describe('refused', () => {
     expect(() => model.taxIfRaised()).toThrow(failure('INVALID_USAGE', 'only within a model'));
   });
 });
+
+describe('a change that could be lost', () => {
+  const law = { tax: { rate: 0.5 }, note: '' };
+  const pay = udf((wages: number, law: { tax: { rate: number } }, rent = 0) => (wages - rent) * law.tax.rate);
+  const run = (x) => evaluate({ pay, x }, { wages: 100, rent: 20 }, { law }, ALL).x;
+
+  test('counts when it is given by .with()', () => {
+    expect(run(whatIf('pay', { wages: 500, rent: 1 }).with({ rent: 100 }))).toBe(200);
+    expect(() => run(whatIf('pay', {}).with({ rnet: 0 }))).toThrow(failure('UNUSED_ARGUMENT', '"rnet"'));
+  });
+
+  test('is refused when it is undefined, and null brings the default', () => {
+    expect(() => whatIf('pay', { rent: undefined })).toThrow('Write null');
+    expect(run(whatIf('pay', { rent: null }))).toBe(50);
+  });
+
+  test('gets a warning when it misspells a field', () => {
+    expect(run(whatIf('pay', { law: { ...law, tax: { rate: 1 } } }))).toBe(80);
+    expect(() => run(whatIf('pay', { law: { ...law, tax: { ...law.tax, rat: 1 } } }))).toThrow(
+      failure('UNUSED_FIELD', 'Spell it rate'),
+    );
+  });
+
+  test('gets a warning when it is an argument that names a part of another', () => {
+    expect(() => evaluate({ pay }, { wages: 1, rent: 0 }, { law, 'law.tax.rate': 0 }, ALL)).toThrow(
+      failure('UNUSED_ARGUMENT', 'pass a changed copy of law'),
+    );
+  });
+});

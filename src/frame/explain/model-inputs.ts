@@ -1,6 +1,6 @@
 import { dependencyOrder, namedFormulas } from '../../bind/order.js';
 import { problemsError } from '../../bind/problems.js';
-import { Resolver, type Node } from '../../bind/resolve.js';
+import { Resolver, type Column, type Node } from '../../bind/resolve.js';
 import { supplying } from '../../bind/supplied.js';
 import { typeText } from '../../columns/declared.js';
 import { escapeControls, listNames } from '../../errors/preview.js';
@@ -46,12 +46,17 @@ function readingsOf({ formulas, args, options, settings }: Derivation): Reading[
   const { nodes, problems } = dependencyOrder(resolver, outputs);
   const faults = problems.filter(({ kind }) => kind === 'refused' || kind === 'ambiguous');
   if (faults.length > 0) throw problemsError(resolver, faults, settings.advice ?? 'code');
+  const isByArgument = (node: Column) => node.kind === 'formula' && node.inputs![0].argument !== undefined;
   const byOwnName = nodes.flatMap((node) =>
     node.inputs!.flatMap(({ param, from, columns }): Reading | [] => {
       const { name, type } = param;
       if (from === 'default')
         return { name, node, type, default: param.default?.replace(/\s+/g, ' ') ?? 'undefined' };
-      return from === 'nowhere' || columns[0]?.kind === 'column' ? { name, node, type } : [];
+      const standIn = columns.find((column) => column.kind === 'formula' && column.supplants);
+      if (standIn && !isByArgument(standIn)) return { name: standIn.name, node, type };
+      return from === 'nowhere' || (node.supplants && !isByArgument(node) && outputs.includes(node))
+        ? { name, node, type }
+        : [];
     }),
   );
   const throughCol = problems.flatMap((problem): Reading | [] => {
@@ -66,11 +71,13 @@ function readingsOf({ formulas, args, options, settings }: Derivation): Reading[
 function inputOf(readings: readonly Reading[]): ModelInput {
   // A Series UDF reads the same cells as the others do.
   const types = readings.map(({ type }) => (type.kind === 'series' ? type.item : type));
-  const known = types.filter(({ kind }) => kind !== 'unknown');
+  const texts = distinct(types.filter(({ kind }) => kind !== 'unknown').map(typeText));
   const defaults = readings.flatMap((reading) => reading.default ?? []);
   return {
     name: readings[0].name,
-    type: distinct(known.map(typeText)).join(' & ') || 'unknown',
+    type:
+      texts.map((text) => (texts.length > 1 && text.includes('|') ? `(${text})` : text)).join(' & ') ||
+      'unknown',
     ...(defaults.length === readings.length && { default: distinct(defaults).join(' or ') }),
     readers: distinct(readings.map(({ node }) => node.name)),
   };
