@@ -200,7 +200,7 @@ test('says what is wrong with a revision, and takes the path that a file had in 
   expect(run('HEAD:broken.ts')).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(
-      /^autoudf: In the old formulas: HEAD:broken.ts:1:\d+: Cannot find .* committed files/,
+      /^autoudf: In the old formulas, at HEAD: broken.ts:1:\d+: Cannot find .*\n.* committed files/,
     ),
   });
   expect(project(FILES).autoudf(['diff', 'new.ts', 'sales.csv', '--against', 'HEAD'])).toMatchObject({

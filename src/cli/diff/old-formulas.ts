@@ -2,10 +2,11 @@ import { compileFormulas } from '../../../transformer/formulas-file.js';
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { mkdtemp } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { dirname, join, relative, resolve, sep } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import { displayPath } from '../../../transformer/diagnostic.js';
 import type { Formula } from '../../bind/formulas.js';
 import { usageError } from '../../errors/errors.js';
+import { addPostscript, addPreface } from '../../errors/from-facts.js';
 import { preview } from '../../errors/preview.js';
 import { systemCode, writeFailure } from '../../io/file-errors.js';
 import { Leftover } from '../../io/leftover.js';
@@ -22,16 +23,15 @@ export interface OldFormulas {
   readonly folder?: string;
 }
 
-async function load(
-  path: string,
-  reword = (message: string) => message,
-  folder?: string,
-): Promise<readonly Formula[]> {
+/** @param folder Where it compiles and loads. Messages give paths from there, and so not those of a scratch copy. */
+async function load(path: string, revision?: string, folder?: string): Promise<readonly Formula[]> {
   try {
-    const compiled = await compileFormulas(path);
-    return await inFolder(folder, () => formulasOf(secondCopy(compiled)));
+    return await inFolder(folder, async () => formulasOf(secondCopy(await compileFormulas(path))));
   } catch (error) {
-    if (error instanceof Error) error.message = `In the old formulas: ${reword(error.message)}`;
+    if (!(error instanceof Error)) throw error;
+    addPreface(error, `In the old formulas${revision ? `, at ${revision}` : ''}: `);
+    if (revision)
+      addPostscript(error, 'A revision has only its committed files, and the packages installed now.');
     throw error;
   }
 }
@@ -79,18 +79,10 @@ export async function withOldFormulas<T>(
         `${revision} has no file ${path}. If it had another path then, pass --against ${revision}:PATH.`,
       );
     }
-    const reword = (message: string) =>
-      message
-        .replaceAll(displayPath(copy) + sep, () => `${revision}:`)
-        .replaceAll(copy + sep, () => `${revision}:`)
-        .replace(
-          /(Cannot find ".*"\.) .*/,
-          '$1 A revision has only its committed files, and the packages installed now.',
-        );
     const at = commit.startsWith(revision) ? commit.slice(0, 7) : `${revision} (${commit.slice(0, 7)})`;
     return await use({
       name: `${path} at ${at}`,
-      formulas: await load(join(copy, path), reword, folder),
+      formulas: await load(join(copy, path), revision, folder),
       folder,
     });
   } finally {

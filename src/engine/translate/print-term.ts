@@ -7,12 +7,14 @@ import type { Term } from './sql-term.js';
 const [WORTH_A_FIELD, WORTH_A_COLUMN] = [20, 4];
 /** Both engines parse and plan by recursion. */
 const MAX_DEPTH = 150;
+/** In layers, which each start anew. */
+const MAX_LAYERED_DEPTH = 300;
 const MAX_CHARACTERS = 200_000;
 
 const TOO_LARGE = 'is too large for one expression, with the formulas that it reads';
 
-export function checkDepth({ depth }: Term): void {
-  if (depth > MAX_DEPTH) refuse(TOO_LARGE);
+export function checkDepth({ depth }: Term, most = MAX_LAYERED_DEPTH): void {
+  if (depth > most) refuse(TOO_LARGE);
 }
 
 function literal(value: number | boolean | string, dialect: Dialect): string {
@@ -72,7 +74,7 @@ export function countOperations(term: Term, dialect: Dialect): number {
 
 /** One expression, whose size is linear in the number of terms. */
 export function printTerm(root: Term, dialect: Dialect): string {
-  checkDepth(root);
+  checkDepth(root, MAX_DEPTH);
   const { naming } = dialect;
   const variable = unusedName([...countUses([root]).keys()]);
   const { layers, roots } = layered(
