@@ -155,7 +155,8 @@ export function findingsError(findings: readonly Finding[]): BindError {
   return errorOf(causes);
 }
 
-function groupsOf<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
+/** In the order of each key's first item. */
+export function groupsOf<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
   const groups = new Map<string, T[]>();
   for (const item of items) {
     const key = keyOf(item);

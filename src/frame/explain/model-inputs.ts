@@ -1,5 +1,5 @@
 import { dependencyOrder, namedFormulas } from '../../bind/order.js';
-import { problemsError } from '../../bind/problems.js';
+import { groupsOf, problemsError } from '../../bind/problems.js';
 import { Resolver, type Column, type Node } from '../../bind/resolve.js';
 import { supplying } from '../../bind/supplied.js';
 import { typeText } from '../../columns/declared.js';
@@ -96,12 +96,7 @@ function inputsText(inputs: readonly ModelInput[]): string {
 }
 
 export function modelInputs(derivation: Derivation): ModelInputs {
-  const byName = new Map<string, Reading[]>();
-  for (const reading of readingsOf(derivation)) {
-    const key = looseName(reading.name);
-    if (!byName.get(key)?.push(reading)) byName.set(key, [reading]);
-  }
-  const inputs = [...byName.values()]
+  const inputs = groupsOf(readingsOf(derivation), ({ name }) => looseName(name))
     .map(inputOf)
     .sort((a, b) => Number('default' in a) - Number('default' in b));
   const show = { value: () => inputsText(inputs) };
